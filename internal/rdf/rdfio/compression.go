@@ -1,0 +1,99 @@
+package rdfio
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+)
+
+// maxZstdWindow admits `zstd --long=30`, and keeps a small hostile file from
+// claiming more memory than that.
+const maxZstdWindow = 1 << 30
+
+var compressionExtensions = []string{".gz", ".gzip", ".bz2", ".bzip2", ".xz", ".zst", ".zstd"}
+
+// compressionOf names the compression that head starts with, or returns "".
+// The name of a file is no evidence: browsers unpack downloads and keep it.
+func compressionOf(head []byte) string {
+	switch {
+	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
+		return "gzip"
+	case len(head) >= 10 && string(head[:3]) == "BZh" && (string(head[4:10]) == "1AY&SY" || string(head[4:10]) == "\x17rE8P\x90"):
+		return "bzip2"
+	case bytes.HasPrefix(head, []byte("\xfd7zXZ\x00")):
+		return "xz"
+	case bytes.HasPrefix(head, []byte("\x28\xb5\x2f\xfd")),
+		len(head) >= 4 && head[0]&0xF0 == 0x50 && string(head[1:4]) == "\x2a\x4d\x18": // a skippable frame
+		return "zstd"
+	}
+	return ""
+}
+
+// decompressor explains its decoder's errors.
+type decompressor struct {
+	file, compression string
+	decoder           io.Reader
+	err               error
+}
+
+func newDecompressor(file, compression string, r *bufio.Reader) (*decompressor, error) {
+	d := &decompressor{file: file, compression: compression}
+	var err error
+	switch compression {
+	case "gzip":
+		d.decoder, err = gzip.NewReader(r)
+	case "bzip2":
+		d.decoder = bzip2.NewReader(r)
+	case "xz":
+		d.decoder, err = xz.NewReader(r)
+	default:
+		// The decoder's own pipeline costs more than it gains on few cores.
+		concurrency := min(max(runtime.GOMAXPROCS(0)/2, 1), 4)
+		d.decoder, err = zstd.NewReader(r, zstd.WithDecoderMaxWindow(maxZstdWindow),
+			zstd.WithDecoderConcurrency(concurrency), zstd.WithDecoderLowmem(false))
+	}
+	if err != nil {
+		return nil, d.explain(err)
+	}
+	return d, nil
+}
+
+func (d *decompressor) Read(p []byte) (n int, err error) {
+	if d.err != nil {
+		return 0, d.err
+	}
+	if n, d.err = d.decoder.Read(p); d.err != nil && d.err != io.EOF { //nolint:errorlint // readers return it bare
+		d.err = d.explain(d.err)
+	}
+	return n, d.err
+}
+
+func (d *decompressor) explain(err error) error {
+	var cause string
+	switch _, unreadable := errors.AsType[*sourceError](err); {
+	case unreadable, errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
+		return err
+	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
+		cause = fmt.Sprintf("the %s data ends early; the file is cut short", d.compression)
+	case errors.Is(err, zstd.ErrWindowSizeExceeded):
+		cause = fmt.Sprintf("the zstd window is larger than the limit of %d MiB; unpack the file first", maxZstdWindow>>20)
+	default:
+		cause = fmt.Sprintf("the %s data is damaged: %v", d.compression, err)
+	}
+	return &Error{File: d.file, Cause: cause}
+}
+
+func (d *decompressor) close() {
+	if decoder, ok := d.decoder.(*zstd.Decoder); ok {
+		decoder.Close()
+	}
+}
