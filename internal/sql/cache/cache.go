@@ -1,0 +1,72 @@
+// Package cache keeps the results of parsing and planning within a bound.
+package cache
+
+import (
+	"sync"
+	"sync/atomic"
+)
+
+// Cache is a map whose entries' costs add up to at most a limit. It evicts by
+// the clock algorithm, so a hit takes only a read lock. It is safe for
+// concurrent use.
+type Cache[K comparable, V any] struct {
+	limit int
+
+	mu      sync.RWMutex
+	entries map[K]*entry[K, V]
+	queue   []*entry[K, V] // the entries, next to be considered for eviction first
+	cost    int
+}
+
+type entry[K comparable, V any] struct {
+	key   K
+	value V
+	cost  int
+	used  atomic.Bool
+}
+
+// New returns an empty cache.
+func New[K comparable, V any](limit int) *Cache[K, V] {
+	return &Cache[K, V]{limit: limit, entries: map[K]*entry[K, V]{}}
+}
+
+// Get returns the value stored under key.
+func (c *Cache[K, V]) Get(key K) (value V, ok bool) {
+	c.mu.RLock()
+	e := c.entries[key]
+	c.mu.RUnlock()
+	if e == nil {
+		return value, false
+	}
+	if !e.used.Load() {
+		e.used.Store(true)
+	}
+	return e.value, true
+}
+
+// Add stores value unless key is present. A value that would take more than an
+// eighth of the cache is not kept.
+func (c *Cache[K, V]) Add(key K, value V, cost int) {
+	if cost > c.limit/8 {
+		return
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.entries[key] != nil {
+		return
+	}
+	for c.cost+cost > c.limit {
+		oldest := c.queue[0]
+		c.queue[0], c.queue = nil, c.queue[1:]
+		if oldest.used.Swap(false) {
+			c.queue = append(c.queue, oldest)
+			continue
+		}
+		delete(c.entries, oldest.key)
+		c.cost -= oldest.cost
+	}
+	e := &entry[K, V]{key: key, value: value, cost: cost}
+	c.entries[key] = e
+	c.queue = append(c.queue, e)
+	c.cost += cost
+}

@@ -1,0 +1,230 @@
+package settings
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+)
+
+// The parameters that belong to the running transaction, and those that name
+// the user. The session answers for these itself.
+const (
+	TransactionIsolation  = "transaction_isolation"
+	TransactionReadOnly   = "transaction_read_only"
+	TransactionDeferrable = "transaction_deferrable"
+	SessionAuthorization  = "session_authorization"
+	Role                  = "role"
+)
+
+var isolationLevels = []string{"serializable", "repeatable read", "read committed", "read uncommitted"}
+
+var parameters = func() []*Parameter {
+	all := slices.Concat(effective(), descriptive(), tolerated())
+	for _, p := range all {
+		p.key = strings.ToLower(p.Name)
+	}
+	slices.SortFunc(all, func(a, b *Parameter) int { return strings.Compare(a.key, b.key) })
+	return all
+}()
+
+// effective lists the parameters that change what the engine does.
+func effective() []*Parameter {
+	return []*Parameter{
+		flag("union_default_graph", "off", "Makes the default graph the union of all graphs.",
+			func(v *Values) *bool { return &v.UnionDefaultGraph }).plan(),
+		flag("enable_optimizer", "on", "Lets the SQL and SPARQL planners rearrange a query.",
+			func(v *Values) *bool { return &v.Optimizer }).plan(),
+		flag("enable_pushdown", "on", "Lets SQL's conditions, limits and counts reach the graph.",
+			func(v *Values) *bool { return &v.Pushdown }).plan(),
+
+		timeout("statement_timeout", "0", "Cancels a statement that runs longer.",
+			func(v *Values) *time.Duration { return &v.StatementTimeout }),
+		timeout("lock_timeout", "0", "Cancels a statement that waits longer for its turn to write.",
+			func(v *Values) *time.Duration { return &v.LockTimeout }),
+		timeout("idle_in_transaction_session_timeout", "0", "Ends a session that is idle for longer in a transaction.",
+			func(v *Values) *time.Duration { return &v.IdleInTransactionTimeout }),
+		{Name: "idle_writer_timeout", Default: "1min", Kind: Integer, Unit: "ms", min: 1, max: math.MaxInt32,
+			Description: "Rolls back a transaction that has written and is then idle for longer while another waits to write.",
+			apply:       storeDuration(func(v *Values) *time.Duration { return &v.IdleWriterTimeout })},
+
+		{Name: "default_transaction_isolation", Default: "serializable", Kind: Enum, choices: isolationLevels,
+			Description: "The isolation level that new transactions report. Each is served as serializable.",
+			apply:       store(func(v *Values, text string) { v.Transaction.Isolation = text })},
+		flag("default_transaction_read_only", "off", "Makes new transactions read-only.",
+			func(v *Values) *bool { return &v.Transaction.ReadOnly }).report(),
+		flag("default_transaction_deferrable", "off", "Makes new transactions report that they are deferrable.",
+			func(v *Values) *bool { return &v.Transaction.Deferrable }),
+		{Name: TransactionIsolation, Default: "serializable", Kind: Enum, choices: isolationLevels,
+			Description: "The isolation level that the current transaction reports."},
+		{Name: TransactionReadOnly, Default: "off", Kind: Bool, Description: "Makes the current transaction read-only."},
+		{Name: TransactionDeferrable, Default: "off", Kind: Bool, Description: "Whether the current transaction is deferrable."},
+
+		{Name: "search_path", Default: `"$user", public`, Kind: String, List: true, Names: true, planned: true,
+			Description: "The schemas in which unqualified names are looked up.", apply: applySearchPath},
+		{Name: "TimeZone", Default: "UTC", Kind: String, Reported: true, planned: true,
+			Description: "The zone in which timestamps are read and shown.", apply: applyTimeZone},
+		{Name: "DateStyle", Default: "ISO, MDY", Kind: String, List: true, Reported: true, planned: true,
+			Description: "How dates and timestamps are read and shown.", apply: applyDateStyle},
+		{Name: "IntervalStyle", Default: "postgres", Kind: String, Reported: true, planned: true,
+			Description: "How intervals are shown.", apply: applyIntervalStyle},
+		{Name: "extra_float_digits", Default: "1", Kind: Integer, min: -15, max: 3, planned: true,
+			Description: "Above 0, floats are shown exactly; otherwise with fewer digits.",
+			apply: store(func(v *Values, text string) {
+				n, _ := strconv.Atoi(text)
+				v.Format.SetExtraFloatDigits(n)
+			})},
+		{Name: "bytea_output", Default: "hex", Kind: Enum, choices: []string{"escape", "hex"}, planned: true,
+			Description: "How bytea values are shown.",
+			apply:       store(func(v *Values, text string) { v.Format.ByteaEscape = text == "escape" })},
+
+		{Name: "application_name", Kind: String, Reported: true, Description: "The client's name in pg_stat_activity.",
+			apply: store(func(v *Values, text string) { v.ApplicationName = text })},
+		{Name: "client_encoding", Default: "UTF8", Kind: String, Reported: true,
+			Description: "The client's character set. Only UTF8 is served.", apply: applyEncoding},
+		{Name: "client_min_messages", Default: "notice", Kind: Enum, Description: "The least severe messages that the client gets.",
+			choices: []string{"debug5", "debug4", "debug3", "debug2", "debug1", "debug", "log", "info", "notice", "warning", "error"},
+			apply: store(func(v *Values, text string) {
+				v.Quiet = map[string]Severity{"warning": Warning, "error": Error}[text]
+			})},
+		{Name: "standard_conforming_strings", Default: "on", Kind: Bool, Reported: true,
+			Description: "Backslashes in ordinary strings are ordinary characters.",
+			apply: func(_ *Values, text string) (string, error) {
+				if text != "on" {
+					return "", sqlerr.Unsupported("standard_conforming_strings = off")
+				}
+				return text, nil
+			}},
+	}
+}
+
+// descriptive lists the parameters that tell a client about the server.
+func descriptive() []*Parameter {
+	fixed := func(name string, kind Kind, text, description string) *Parameter {
+		return &Parameter{Name: name, Kind: kind, Default: text, Description: description, Fixed: true}
+	}
+	return []*Parameter{
+		fixed("server_version", String, "15.0", "The version of PostgreSQL whose SQL is spoken.").report(),
+		fixed("server_version_num", Integer, "150000", "The same version as a number."),
+		fixed("server_encoding", String, "UTF8", "The store's character set.").report(),
+		fixed("integer_datetimes", Bool, "on", "Timestamps are integers in the binary format.").report(),
+		fixed("is_superuser", Bool, "off", "Whether the user is a superuser.").report(),
+		fixed("in_hot_standby", Bool, "off", "Whether the server is a standby.").report(),
+		fixed(SessionAuthorization, String, "", "The session's user.").report(),
+		fixed(Role, String, "none", "The role that the session has assumed."),
+		fixed("lc_collate", String, "C", "The order of text."),
+		fixed("lc_ctype", String, "C.UTF-8", "The classification of characters."),
+		fixed("max_identifier_length", Integer, "63", "The longest name, in bytes."),
+		fixed("max_index_keys", Integer, "32", "PostgreSQL's limit on the columns of an index."),
+		fixed("max_function_args", Integer, "100", "PostgreSQL's limit on the arguments of a function."),
+		fixed("max_prepared_transactions", Integer, "0", "There is no two-phase commit."),
+		fixed("block_size", Integer, "8192", "The unit of pg_class.relpages."),
+	}
+}
+
+// tolerated lists the parameters that clients set by habit, and that have no effect.
+func tolerated() []*Parameter {
+	var all []*Parameter
+	add := func(p Parameter, names ...string) {
+		p.Description = "Accepted for compatibility. It has no effect."
+		for _, p.Name = range names {
+			all = append(all, new(p))
+		}
+	}
+	add(Parameter{Kind: Bool, Default: "on"}, "check_function_bodies", "row_security", "synchronize_seqscans", "geqo",
+		"escape_string_warning", "enable_seqscan", "enable_indexscan", "enable_indexonlyscan", "enable_bitmapscan",
+		"enable_hashjoin", "enable_mergejoin", "enable_nestloop", "enable_hashagg", "enable_sort", "enable_material")
+	add(Parameter{Kind: Bool, Default: "off"}, "jit", "default_with_oids")
+	add(Parameter{Kind: String, Default: "C"}, "lc_messages", "lc_monetary", "lc_numeric", "lc_time")
+	add(Parameter{Kind: String}, "default_tablespace", "temp_tablespaces")
+	add(Parameter{Kind: String, Default: "heap"}, "default_table_access_method")
+	add(Parameter{Kind: Enum, Default: "content", choices: []string{"content", "document"}}, "xmloption")
+	add(Parameter{Kind: Enum, Default: "on", choices: []string{"local", "remote_write", "remote_apply", "on", "off"}}, "synchronous_commit")
+	add(Parameter{Kind: Enum, Default: "auto", choices: []string{"auto", "force_generic_plan", "force_custom_plan"}}, "plan_cache_mode")
+	add(Parameter{Kind: Enum, Default: "scram-sha-256", choices: []string{"scram-sha-256"}}, "password_encryption")
+	add(Parameter{Kind: Integer, Default: "4MB", Unit: "kB", min: 64, max: math.MaxInt32}, "work_mem")
+	add(Parameter{Kind: Integer, Default: "64MB", Unit: "kB", min: 1024, max: math.MaxInt32}, "maintenance_work_mem")
+	add(Parameter{Kind: Integer, Default: "0", Unit: "ms", max: math.MaxInt32}, "idle_session_timeout")
+	add(Parameter{Kind: Integer, Default: "0", max: math.MaxInt32}, "max_parallel_workers_per_gather",
+		"tcp_keepalives_idle", "tcp_keepalives_interval", "tcp_keepalives_count")
+	add(Parameter{Kind: Real, Default: "0.1"}, "cursor_tuple_fraction")
+	return all
+}
+
+func (p *Parameter) plan() *Parameter {
+	p.planned = true
+	return p
+}
+
+func (p *Parameter) report() *Parameter {
+	p.Reported = true
+	return p
+}
+
+func store(set func(*Values, string)) func(*Values, string) (string, error) {
+	return func(v *Values, text string) (string, error) {
+		set(v, text)
+		return text, nil
+	}
+}
+
+func flag(name, initial, description string, field func(*Values) *bool) *Parameter {
+	return &Parameter{Name: name, Default: initial, Kind: Bool, Description: description,
+		apply: store(func(v *Values, text string) { *field(v) = text == "on" })}
+}
+
+func timeout(name, initial, description string, field func(*Values) *time.Duration) *Parameter {
+	return &Parameter{Name: name, Default: initial, Kind: Integer, Unit: "ms", max: math.MaxInt32,
+		Description: description + " 0 is no limit.", apply: storeDuration(field)}
+}
+
+func storeDuration(field func(*Values) *time.Duration) func(*Values, string) (string, error) {
+	return store(func(v *Values, text string) {
+		ms, _ := parseQuantity(text, "ms")
+		*field(v) = time.Duration(ms) * time.Millisecond
+	})
+}
+
+func applySearchPath(v *Values, text string) (string, error) {
+	names, ok := splitNames(text)
+	if !ok {
+		return "", errInvalid("search_path", text, "Separate the names by commas.")
+	}
+	v.SearchPath = names
+	return text, nil
+}
+
+func applyTimeZone(v *Values, text string) (_ string, err error) {
+	if text == "UTC" {
+		v.Format.Zone = nil // spares the default from loading the zone table
+		return text, nil
+	}
+	v.Format.Zone, err = datetime.ParseZoneSetting(text)
+	return v.Format.Zone.String(), err
+}
+
+func applyDateStyle(v *Values, text string) (_ string, err error) {
+	v.Format.DateStyle, err = v.Format.DateStyle.With(text)
+	return v.Format.DateStyle.String(), err
+}
+
+func applyIntervalStyle(v *Values, text string) (_ string, err error) {
+	v.Format.IntervalStyle, err = datetime.ParseIntervalStyle(text)
+	return v.Format.IntervalStyle.String(), err
+}
+
+// applyEncoding also admits SQL_ASCII, which means no conversion, and which
+// psql asks for in the C locale.
+func applyEncoding(_ *Values, text string) (string, error) {
+	switch strings.NewReplacer("-", "", "_", "", "'", "").Replace(strings.ToUpper(text)) {
+	case "UTF8", "UNICODE":
+		return "UTF8", nil
+	case "SQLASCII":
+		return "SQL_ASCII", nil
+	}
+	return "", sqlerr.Unsupported("client encoding %s", text).WithHint("Use UTF8.")
+}
