@@ -1,0 +1,179 @@
+package xregexp
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"unicode"
+
+	"github.com/tpgwire/tpgwire/internal/rdf/lex"
+)
+
+// runeSet is a union of inclusive ranges.
+type runeSet [][2]rune
+
+// normalized sorts s in place and merges the ranges that touch.
+func (s runeSet) normalized() runeSet {
+	slices.SortFunc(s, func(a, b [2]rune) int { return cmp.Compare(a[0], b[0]) })
+	merged := s[:0]
+	for _, r := range s {
+		if last := len(merged) - 1; last >= 0 && r[0] <= merged[last][1]+1 {
+			merged[last][1] = max(merged[last][1], r[1])
+		} else {
+			merged = append(merged, r)
+		}
+	}
+	return merged
+}
+
+// complement needs a normalized set.
+func (s runeSet) complement() runeSet {
+	gaps, from := runeSet{}, rune(0)
+	for _, r := range s {
+		if r[0] > from {
+			gaps = append(gaps, [2]rune{from, r[0] - 1})
+		}
+		from = r[1] + 1
+	}
+	if from <= unicode.MaxRune {
+		gaps = append(gaps, [2]rune{from, unicode.MaxRune})
+	}
+	return gaps
+}
+
+// write turns the flag i off, since in XPath it leaves categories alone.
+func (s runeSet) write(out *strings.Builder) {
+	if len(s) == 0 {
+		out.WriteString(`[^\x00-\x{10ffff}]`)
+		return
+	}
+	out.WriteString("(?-i:[")
+	for _, r := range s {
+		fmt.Fprintf(out, `\x{%x}-\x{%x}`, r[0], r[1])
+	}
+	out.WriteString("])")
+}
+
+func withOtherCases(low, high rune) runeSet {
+	set := runeSet{{low, high}}
+	for _, cased := range unicode.CaseRanges {
+		for r := max(low, rune(cased.Lo)); r <= min(high, rune(cased.Hi)); r++ {
+			for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
+				set = append(set, [2]rune{other, other})
+			}
+		}
+	}
+	return set.normalized()
+}
+
+func setOf(tables ...*unicode.RangeTable) runeSet {
+	var set runeSet
+	add := func(low, high, stride rune) {
+		if stride == 1 {
+			set = append(set, [2]rune{low, high})
+			return
+		}
+		for r := low; r <= high; r += stride {
+			set = append(set, [2]rune{r, r})
+		}
+	}
+	for _, table := range tables {
+		for _, r := range table.R16 {
+			add(rune(r.Lo), rune(r.Hi), rune(r.Stride))
+		}
+		for _, r := range table.R32 {
+			add(rune(r.Lo), rune(r.Hi), rune(r.Stride))
+		}
+	}
+	return set.normalized()
+}
+
+func setWhere(member func(rune) bool) runeSet {
+	var set runeSet
+	for r := rune(0); r <= unicode.MaxRune; r++ {
+		if !member(r) {
+			continue
+		}
+		if last := len(set) - 1; last >= 0 && set[last][1] == r-1 {
+			set[last][1] = r
+		} else {
+			set = append(set, [2]rune{r, r})
+		}
+	}
+	return set
+}
+
+// XML's names have the characters of SPARQL's, and the colon and the dot.
+var (
+	nameStarts = sync.OnceValue(func() runeSet {
+		return setWhere(func(r rune) bool { return r == ':' || lex.IsNameStart(r) })
+	})
+	nameChars = sync.OnceValue(func() runeSet {
+		return setWhere(func(r rune) bool { return r == ':' || r == '.' || lex.IsNameChar(r) })
+	})
+	wordChars = sync.OnceValue(func() runeSet { return setOf(unicode.L, unicode.M, unicode.N, unicode.S) })
+)
+
+// shorthand returns the set for \s, \d, \w, \i or \c. It may be shared.
+func shorthand(letter rune) runeSet {
+	switch letter {
+	case 's':
+		return runeSet{{'\t', '\n'}, {'\r', '\r'}, {' ', ' '}}
+	case 'd':
+		return setOf(unicode.Nd)
+	case 'w':
+		return wordChars()
+	case 'i':
+		return nameStarts()
+	}
+	return nameChars()
+}
+
+// property returns the set for the name in \p{…}, or nil.
+func property(name string) runeSet {
+	if block, ok := strings.CutPrefix(name, "Is"); ok {
+		if r, ok := blocks[block]; ok {
+			return runeSet{r}
+		}
+	} else if table := unicode.Categories[name]; table != nil {
+		return setOf(table)
+	}
+	return nil
+}
+
+// blocks has the Unicode blocks that XML Schema 1.0 names, which package
+// unicode lacks, and the later names of three of them.
+var blocks = map[string][2]rune{
+	"BasicLatin": {0x0000, 0x007F}, "Latin-1Supplement": {0x0080, 0x00FF}, "LatinExtended-A": {0x0100, 0x017F},
+	"LatinExtended-B": {0x0180, 0x024F}, "IPAExtensions": {0x0250, 0x02AF}, "SpacingModifierLetters": {0x02B0, 0x02FF},
+	"CombiningDiacriticalMarks": {0x0300, 0x036F}, "Greek": {0x0370, 0x03FF}, "GreekandCoptic": {0x0370, 0x03FF},
+	"Cyrillic": {0x0400, 0x04FF}, "Armenian": {0x0530, 0x058F}, "Hebrew": {0x0590, 0x05FF}, "Arabic": {0x0600, 0x06FF},
+	"Syriac": {0x0700, 0x074F}, "Thaana": {0x0780, 0x07BF}, "Devanagari": {0x0900, 0x097F}, "Bengali": {0x0980, 0x09FF},
+	"Gurmukhi": {0x0A00, 0x0A7F}, "Gujarati": {0x0A80, 0x0AFF}, "Oriya": {0x0B00, 0x0B7F}, "Tamil": {0x0B80, 0x0BFF},
+	"Telugu": {0x0C00, 0x0C7F}, "Kannada": {0x0C80, 0x0CFF}, "Malayalam": {0x0D00, 0x0D7F}, "Sinhala": {0x0D80, 0x0DFF},
+	"Thai": {0x0E00, 0x0E7F}, "Lao": {0x0E80, 0x0EFF}, "Tibetan": {0x0F00, 0x0FFF}, "Myanmar": {0x1000, 0x109F},
+	"Georgian": {0x10A0, 0x10FF}, "HangulJamo": {0x1100, 0x11FF}, "Ethiopic": {0x1200, 0x137F}, "Cherokee": {0x13A0, 0x13FF},
+	"UnifiedCanadianAboriginalSyllabics": {0x1400, 0x167F}, "Ogham": {0x1680, 0x169F}, "Runic": {0x16A0, 0x16FF},
+	"Khmer": {0x1780, 0x17FF}, "Mongolian": {0x1800, 0x18AF}, "LatinExtendedAdditional": {0x1E00, 0x1EFF},
+	"GreekExtended": {0x1F00, 0x1FFF}, "GeneralPunctuation": {0x2000, 0x206F}, "SuperscriptsandSubscripts": {0x2070, 0x209F},
+	"CurrencySymbols": {0x20A0, 0x20CF}, "CombiningMarksforSymbols": {0x20D0, 0x20FF},
+	"CombiningDiacriticalMarksforSymbols": {0x20D0, 0x20FF}, "LetterlikeSymbols": {0x2100, 0x214F},
+	"NumberForms": {0x2150, 0x218F}, "Arrows": {0x2190, 0x21FF}, "MathematicalOperators": {0x2200, 0x22FF},
+	"MiscellaneousTechnical": {0x2300, 0x23FF}, "ControlPictures": {0x2400, 0x243F},
+	"OpticalCharacterRecognition": {0x2440, 0x245F}, "EnclosedAlphanumerics": {0x2460, 0x24FF},
+	"BoxDrawing": {0x2500, 0x257F}, "BlockElements": {0x2580, 0x259F}, "GeometricShapes": {0x25A0, 0x25FF},
+	"MiscellaneousSymbols": {0x2600, 0x26FF}, "Dingbats": {0x2700, 0x27BF}, "BraillePatterns": {0x2800, 0x28FF},
+	"CJKRadicalsSupplement": {0x2E80, 0x2EFF}, "KangxiRadicals": {0x2F00, 0x2FDF},
+	"IdeographicDescriptionCharacters": {0x2FF0, 0x2FFF}, "CJKSymbolsandPunctuation": {0x3000, 0x303F},
+	"Hiragana": {0x3040, 0x309F}, "Katakana": {0x30A0, 0x30FF}, "Bopomofo": {0x3100, 0x312F},
+	"HangulCompatibilityJamo": {0x3130, 0x318F}, "Kanbun": {0x3190, 0x319F}, "BopomofoExtended": {0x31A0, 0x31BF},
+	"EnclosedCJKLettersandMonths": {0x3200, 0x32FF}, "CJKCompatibility": {0x3300, 0x33FF},
+	"CJKUnifiedIdeographsExtensionA": {0x3400, 0x4DBF}, "CJKUnifiedIdeographs": {0x4E00, 0x9FFF},
+	"YiSyllables": {0xA000, 0xA48F}, "YiRadicals": {0xA490, 0xA4CF}, "HangulSyllables": {0xAC00, 0xD7AF},
+	"PrivateUse": {0xE000, 0xF8FF}, "PrivateUseArea": {0xE000, 0xF8FF}, "CJKCompatibilityIdeographs": {0xF900, 0xFAFF},
+	"AlphabeticPresentationForms": {0xFB00, 0xFB4F}, "ArabicPresentationForms-A": {0xFB50, 0xFDFF},
+	"CombiningHalfMarks": {0xFE20, 0xFE2F}, "CJKCompatibilityForms": {0xFE30, 0xFE4F}, "SmallFormVariants": {0xFE50, 0xFE6F},
+	"ArabicPresentationForms-B": {0xFE70, 0xFEFF}, "HalfwidthandFullwidthForms": {0xFF00, 0xFFEF}, "Specials": {0xFFF0, 0xFFFF},
+}

@@ -1,0 +1,217 @@
+// Package xregexp implements the regular expressions of XPath's fn:matches and
+// fn:replace by translating them for package regexp. Matching takes linear
+// time, except with back-references, which get a bounded backtracking search.
+//
+// Three things that XPath refuses are accepted, since queries written for other
+// stores use them: \b and \B, a backslash before any punctuation, and flags at
+// the start, as in (?i).
+package xregexp
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"regexp/syntax"
+	"strings"
+	"unicode/utf8"
+)
+
+// ErrInvalid marks the errors that XPath defines: a malformed pattern, flag or
+// replacement. Any other error means that a limit was reached.
+var ErrInvalid = errors.New("invalid regular expression")
+
+// Regexp is a compiled pattern, safe for concurrent use.
+type Regexp struct {
+	// One of linear and backtracking is set.
+	linear       *regexp.Regexp
+	backtracking *backtracker
+	// plain is set if the pattern is mere text.
+	plain *plainText
+	// captures holds the number in the translation of each of the pattern's groups.
+	captures     []int
+	quoted       bool
+	matchesEmpty bool
+}
+
+// Compile parses a pattern with flags out of "smixq".
+func Compile(pattern, flags string) (*Regexp, error) {
+	t, err := translate(pattern, flags)
+	if err != nil {
+		return nil, err
+	}
+	re := &Regexp{captures: t.captures, quoted: t.quoted}
+	tree, err := syntax.Parse(t.out.String(), syntax.Perl)
+	if err == nil && len(t.references) > 0 {
+		re.backtracking, err = newBacktracker(tree, t.references, t.fold)
+	} else if err == nil {
+		re.linear, err = regexp.Compile(t.out.String())
+		re.plain = plainTextOf(tree)
+	}
+	var tooLarge *syntax.Error
+	if errors.As(err, &tooLarge) {
+		return nil, fmt.Errorf("a regular expression exceeds the limit of 1000 repetitions or is too large: %s", tooLarge.Code)
+	}
+	if err == nil {
+		re.matchesEmpty, err = re.Match("")
+	}
+	if err != nil {
+		return nil, err
+	}
+	return re, nil
+}
+
+// Match reports whether the pattern matches some part of s.
+func (re *Regexp) Match(s string) (bool, error) {
+	if re.plain != nil {
+		if found, sure := re.plain.match(s); sure {
+			return found, nil
+		}
+	}
+	if re.linear != nil {
+		return re.linear.MatchString(s), nil
+	}
+	matches, err := re.backtracking.findAll(s, 1)
+	return len(matches) > 0, err
+}
+
+// AppendReplaced appends s with each match replaced. It fails if dst would grow
+// beyond limit bytes.
+func (re *Regexp) AppendReplaced(dst []byte, s, replacement string, limit int) ([]byte, error) {
+	if re.matchesEmpty {
+		return nil, fmt.Errorf("%w: the pattern to replace matches the empty string", ErrInvalid)
+	}
+	if !re.quoted && !validReplacement(replacement) {
+		return nil, fmt.Errorf(`%w: in a replacement, \ must precede \ or $, and $ a digit`, ErrInvalid)
+	}
+	var matches [][]int
+	if re.linear != nil {
+		matches = re.linear.FindAllStringSubmatchIndex(s, -1)
+	} else {
+		var err error
+		if matches, err = re.backtracking.findAll(s, len(s)); err != nil {
+			return nil, err
+		}
+	}
+	end := 0
+	for _, match := range matches {
+		dst = re.expand(append(dst, s[end:match[0]]...), replacement, s, match, limit)
+		if end = match[1]; len(dst) > limit {
+			return nil, fmt.Errorf("a computed string exceeds the limit of %d MiB", limit>>20)
+		}
+	}
+	return append(dst, s[end:]...), nil
+}
+
+func validReplacement(s string) bool {
+	for i := 0; i < len(s); i++ {
+		switch s[i] {
+		case '\\':
+			if i++; i == len(s) || s[i] != '\\' && s[i] != '$' {
+				return false
+			}
+		case '$':
+			if i+1 == len(s) || !isDigit(s[i+1]) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func isDigit(c byte) bool { return c-'0' <= 9 }
+
+func (re *Regexp) expand(dst []byte, replacement, s string, match []int, limit int) []byte {
+	if re.quoted {
+		return append(dst, replacement...)
+	}
+	for i := 0; i < len(replacement) && len(dst) <= limit; i++ {
+		switch replacement[i] {
+		case '\\':
+			i++
+			dst = append(dst, replacement[i])
+		case '$':
+			group, digits := groupNumber(replacement[i+1:], len(re.captures))
+			if i += digits; group < len(re.captures) {
+				if at := 2 * re.captures[group]; match[at] >= 0 {
+					dst = append(dst, s[match[at]:match[at+1]]...)
+				}
+			}
+		default:
+			dst = append(dst, replacement[i])
+		}
+	}
+	return dst
+}
+
+// groupNumber reads one digit, and as many more as keep the number below end.
+func groupNumber(s string, end int) (group, digits int) {
+	for group, digits = int(s[0]-'0'), 1; digits < len(s) && isDigit(s[digits]); digits++ {
+		longer := group*10 + int(s[digits]-'0')
+		if longer >= end {
+			break
+		}
+		group = longer
+	}
+	return group, digits
+}
+
+// plainText is a pattern that a string search can match, which is several
+// times quicker than package regexp.
+type plainText struct {
+	text                 string
+	atStart, atEnd, fold bool
+}
+
+func plainTextOf(tree *syntax.Regexp) *plainText {
+	var p plainText
+	parts := []*syntax.Regexp{tree}
+	if tree.Op == syntax.OpConcat {
+		parts = tree.Sub
+	}
+	if p.atStart = len(parts) > 1 && parts[0].Op == syntax.OpBeginText; p.atStart {
+		parts = parts[1:]
+	}
+	if p.atEnd = len(parts) > 1 && parts[len(parts)-1].Op == syntax.OpEndText; p.atEnd {
+		parts = parts[:len(parts)-1]
+	}
+	if len(parts) != 1 || parts[0].Op != syntax.OpLiteral {
+		return nil
+	}
+	p.text, p.fold = string(parts[0].Rune), parts[0].Flags&syntax.FoldCase != 0
+	// The search that ignores case is quadratic, so it only takes short text.
+	if p.fold && (len(p.text) > 64 || !isASCII(p.text)) {
+		return nil
+	}
+	return &p
+}
+
+func isASCII(s string) bool {
+	var all byte
+	for i := range len(s) {
+		all |= s[i]
+	}
+	return all < utf8.RuneSelf
+}
+
+func (p *plainText) match(s string) (found, sure bool) {
+	n := len(p.text)
+	switch {
+	case p.fold && !isASCII(s):
+		return false, false
+	case len(s) < n || p.atStart && p.atEnd && len(s) > n:
+		return false, true
+	case p.atStart:
+		s = s[:n]
+	case p.atEnd:
+		s = s[len(s)-n:]
+	}
+	if !p.fold {
+		return strings.Contains(s, p.text), true
+	}
+	for i := 0; i+n <= len(s); i++ {
+		if s[i]|0x20 == p.text[0]|0x20 && strings.EqualFold(s[i:i+n], p.text) {
+			return true, true
+		}
+	}
+	return false, true
+}
