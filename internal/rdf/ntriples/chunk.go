@@ -26,9 +26,9 @@ type chunkParser struct {
 	fault     *parse.Error
 	repair    *parse.Error // the current line's first repaired fault
 
-	batch    []parse.Quad
-	keys     []byte // those that had to be built
-	lexical  []byte
+	batch   []parse.Quad
+	keys    []byte // those that had to be built
+	lexical []byte
 	// previous holds the last plain IRI token in each position. Dumps repeat
 	// them from line to line, and comparing is faster than checking.
 	previous parse.Quad

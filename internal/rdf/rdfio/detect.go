@@ -6,6 +6,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/rdf/ntriples"
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
+	"github.com/tpgwire/tpgwire/internal/rdf/turtle"
 )
 
 var (
@@ -94,6 +95,11 @@ func (d *document) lineFormat() Format {
 		return TriG
 	}
 	if bad == 0 {
+		return NQuads
+	}
+	asLines := bad
+	bad, config.Base = 0, "about:blank"
+	if err := turtle.Parse(bytes.NewReader(lines), config, true, count); err != nil || bad >= asLines {
 		return NQuads
 	}
 	return TriG

@@ -14,6 +14,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/ntriples"
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
+	"github.com/tpgwire/tpgwire/internal/rdf/turtle"
 )
 
 // reading is one call of ReadKeys.
@@ -102,8 +103,11 @@ func (r *reading) read(source Source) error {
 }
 
 func (r *reading) parse(format Format, doc *document, config *parse.Config) error {
-	if format == NTriples || format == NQuads {
+	switch format {
+	case NTriples, NQuads:
 		return ntriples.Parse(doc.text, config, format == NQuads, r.sinks)
+	case Turtle, TriG:
+		return turtle.Parse(doc.text, config, format == TriG, r.sinks[0])
 	}
 	return fmt.Errorf("%s: %s cannot be read yet", config.Name, format)
 }
