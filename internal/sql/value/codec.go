@@ -147,3 +147,52 @@ func FromGo(x any) (Value, *Type, error) {
 	}
 	return Null, nil, sqlerr.Unsupported("an argument of Go type %T", x)
 }
+
+// ParseConstrained is ParseText for a type with a modifier, which for an
+// interval also decides how the text is read.
+func ParseConstrained(s string, t *Type, m Typmod, f *Format) (Value, error) {
+	v, err := ParseText(s, t, f)
+	if t == Interval {
+		fields, _ := m.IntervalFields()
+		v, err = parseInterval(s, fields, f.orDefault())
+	}
+	if err != nil {
+		return Null, err
+	}
+	return Constrain(v, t, m, true)
+}
+
+func init() {
+	for c, types := range map[*codec][]*Type{
+		&boolCodec:      {Bool},
+		&integerCodec:   {Int2, Int4, Int8},
+		&oidCodec:       {Oid, Xid, Regproc, Regprocedure, Regoper, Regoperator, Regclass, Regtype, Regnamespace, Regrole},
+		&floatCodec:     {Float4, Float8},
+		&numericCodec:   {Numeric},
+		&tidCodec:       {Tid},
+		&lsnCodec:       {LSN},
+		&stringCodec:    {Text, Varchar, Bpchar, Name, JSON, JSONB},
+		&charCodec:      {Char},
+		&byteaCodec:     {Bytea},
+		&uuidCodec:      {UUID},
+		&inetCodec:      {Inet},
+		&dateCodec:      {Date},
+		&timeCodec:      {Time},
+		&timeTZCodec:    {TimeTZ},
+		&timestampCodec: {Timestamp, TimestampTZ},
+		&intervalCodec:  {Interval},
+		&vectorCodec:    {Int2Vector, OidVector},
+		&recordCodec:    {Record},
+	} {
+		for _, t := range types {
+			t.codec = c
+		}
+	}
+	for _, t := range typesByOID {
+		if t.codec == nil && t.IsArray() {
+			t.codec = &arrayCodec
+		} else if t.codec == nil {
+			t.codec = &stringCodec
+		}
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/sql/value/jsontext"
 )
 
 // Compare orders two values of one type as ORDER BY does: NULL is last and
@@ -27,6 +28,8 @@ func Compare(a, b Value) int {
 		return cmp.Compare(-b.Float(), -a.Float()) // cmp puts NaN first
 	case kindPadded:
 		return strings.Compare(a.unpadded(), b.unpadded())
+	case kindJSONB:
+		return jsontext.Compare(a.Text(), b.Text())
 	case kindNumeric:
 		return a.Numeric().Cmp(b.Numeric())
 	case kindInterval:
@@ -109,6 +112,8 @@ func AppendKey(dst []byte, v Value) []byte {
 			f = 0 // not -0
 		}
 		return binary.LittleEndian.AppendUint64(dst, math.Float64bits(f))
+	case kindJSONB:
+		return append(jsontext.AppendKey(dst, v.Text()), 0)
 	case kindNumeric:
 		return append(v.Numeric().Trim().Append(dst), 0)
 	case kindInterval:

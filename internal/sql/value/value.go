@@ -14,6 +14,7 @@
 //	real, double precision               NewFloat, Float
 //	numeric                              NewNumeric, Numeric
 //	character                            NewPadded, Text
+//	jsonb                                NewJSONB, Text
 //	arrays, int2vector, oidvector        NewArray, Array
 //	records                              NewRecord, Record
 //	bytea, other strings, and the rest   NewText, Text
@@ -26,6 +27,7 @@ import (
 	"unsafe"
 
 	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/sql/value/jsontext"
 	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
 )
 
@@ -37,6 +39,7 @@ const (
 	kindFloat
 	kindText
 	kindPadded
+	kindJSONB
 	kindNumeric
 	kindInterval
 	kindTimeTZ
@@ -104,9 +107,17 @@ func NewPadded(s string) Value {
 	return v
 }
 
-// Text is the inverse of NewText and NewPadded; NULL gives "".
+// NewJSONB returns the jsonb of valid JSON text.
+func NewJSONB(s string) (Value, error) {
+	canonical, err := jsontext.AppendCanonical(nil, jsontext.Trim(s))
+	v := NewText(string(canonical))
+	v.meta = uint64(kindJSONB)
+	return v, err
+}
+
+// Text is the inverse of NewText, NewPadded and NewJSONB; NULL gives "".
 func (v Value) Text() string {
-	if k := v.kind(); k != kindText && k != kindPadded {
+	if k := v.kind(); k < kindText || k > kindJSONB {
 		return ""
 	}
 	return unsafe.String((*byte)(v.p), v.n)
@@ -214,7 +225,7 @@ func (v Value) Record() (*Type, []Value) {
 func (v Value) Size() int {
 	size := int(unsafe.Sizeof(v))
 	switch v.kind() {
-	case kindText, kindPadded:
+	case kindText, kindPadded, kindJSONB:
 		size += int(v.n)
 	case kindNumeric:
 		if v.p != nil {

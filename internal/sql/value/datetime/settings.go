@@ -107,3 +107,11 @@ func (s IntervalStyle) String() string { return intervalStyles[s] }
 func errSetting(name, setting string) error {
 	return sqlerr.New(sqlerr.InvalidParameterValue, `invalid value for parameter "%s": "%s"`, name, setting)
 }
+
+// CurrentTimestamp returns Now as an instant.
+func (s *Settings) CurrentTimestamp() int64 {
+	if s.Now.IsZero() {
+		s.Now = time.Now()
+	}
+	return FromTime(s.Now)
+}
