@@ -12,8 +12,10 @@ import (
 	"sync/atomic"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
+	"github.com/tpgwire/tpgwire/internal/rdf/hdt"
 	"github.com/tpgwire/tpgwire/internal/rdf/ntriples"
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
+	"github.com/tpgwire/tpgwire/internal/rdf/rdfxml"
 	"github.com/tpgwire/tpgwire/internal/rdf/turtle"
 )
 
@@ -108,6 +110,10 @@ func (r *reading) parse(format Format, doc *document, config *parse.Config) erro
 		return ntriples.Parse(doc.text, config, format == NQuads, r.sinks)
 	case Turtle, TriG:
 		return turtle.Parse(doc.text, config, format == TriG, r.sinks[0])
+	case RDFXML:
+		return rdfxml.Parse(doc.text, config, r.sinks[0])
+	case HDT:
+		return hdt.Parse(doc.text, config, r.sinks[0])
 	}
 	return fmt.Errorf("%s: %s cannot be read yet", config.Name, format)
 }
