@@ -7,12 +7,11 @@ import (
 	"io"
 	"reflect"
 	"time"
+
+	"github.com/tpgwire/tpgwire/internal/store"
 )
 
 var errPending = errors.New("sql: engine not connected")
-
-// Store is replaced by *store.Store.
-type Store = any
 
 // Options configure an Engine. A zero field takes its default.
 type Options struct {
@@ -45,7 +44,7 @@ type Event struct {
 type Engine struct{}
 
 // NewEngine returns an engine over st, which the caller closes after the last session.
-func NewEngine(st Store, opts Options) (*Engine, error) { return &Engine{}, nil }
+func NewEngine(st *store.Store, opts Options) (*Engine, error) { return &Engine{}, nil }
 
 // Cancel stops the running statement of the session with that key, if there is one.
 func (e *Engine) Cancel(pid, secret uint32) {}

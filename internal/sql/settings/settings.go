@@ -36,8 +36,7 @@ type Values struct {
 	// Transaction holds the modes that a new transaction starts with.
 	Transaction Modes
 
-	StatementTimeout, LockTimeout               time.Duration
-	IdleInTransactionTimeout, IdleWriterTimeout time.Duration
+	StatementTimeout, LockTimeout, IdleInTransactionTimeout time.Duration
 
 	// PlanKey is equal for two Values under which a statement has the same plan.
 	PlanKey unique.Handle[string]

@@ -48,9 +48,6 @@ func effective() []*Parameter {
 			func(v *Values) *time.Duration { return &v.LockTimeout }),
 		timeout("idle_in_transaction_session_timeout", "0", "Ends a session that is idle for longer in a transaction.",
 			func(v *Values) *time.Duration { return &v.IdleInTransactionTimeout }),
-		{Name: "idle_writer_timeout", Default: "1min", Kind: Integer, Unit: "ms", min: 1, max: math.MaxInt32,
-			Description: "Rolls back a transaction that has written and is then idle for longer while another waits to write.",
-			apply:       storeDuration(func(v *Values) *time.Duration { return &v.IdleWriterTimeout })},
 
 		{Name: "default_transaction_isolation", Default: "serializable", Kind: Enum, choices: isolationLevels,
 			Description: "The isolation level that new transactions report. Each is served as serializable.",
@@ -179,14 +176,11 @@ func flag(name, initial, description string, field func(*Values) *bool) *Paramet
 
 func timeout(name, initial, description string, field func(*Values) *time.Duration) *Parameter {
 	return &Parameter{Name: name, Default: initial, Kind: Integer, Unit: "ms", max: math.MaxInt32,
-		Description: description + " 0 is no limit.", apply: storeDuration(field)}
-}
-
-func storeDuration(field func(*Values) *time.Duration) func(*Values, string) (string, error) {
-	return store(func(v *Values, text string) {
-		ms, _ := parseQuantity(text, "ms")
-		*field(v) = time.Duration(ms) * time.Millisecond
-	})
+		Description: description + " 0 is no limit.",
+		apply: store(func(v *Values, text string) {
+			ms, _ := parseQuantity(text, "ms")
+			*field(v) = time.Duration(ms) * time.Millisecond
+		})}
 }
 
 func applySearchPath(v *Values, text string) (string, error) {
