@@ -114,7 +114,7 @@ type Service struct {
 	Silent   bool
 	Input    Pattern
 	// Query is the text to send: a whole SELECT query that declares the
-	// prefixes it uses.
+	// prefixes it uses. It is empty inside another Service.
 	Query string
 }
 

@@ -2,8 +2,8 @@
 // of SPARQL 1.1 Query. Trees are immutable once built and may be shared.
 //
 // Associative operators take any number of operands, so a long list makes a
-// wide tree and not a deep one. The parser refuses trees deeper than MaxDepth;
-// code that walks one may recurse freely.
+// wide tree and not a deep one. The parser refuses nesting beyond MaxDepth,
+// and a level of it is a few nodes at most, so code may walk a tree recursively.
 package algebra
 
 import (
