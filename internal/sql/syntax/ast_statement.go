@@ -150,8 +150,10 @@ type Close struct {
 
 // Prepare is PREPARE Name [(Types)] AS Statement.
 type Prepare struct {
-	Name      string
-	Types     []TypeName
+	Name  string
+	Types []TypeName
+	// Params is the highest parameter number in Statement.
+	Params    int
 	Statement Statement
 }
 
