@@ -1,0 +1,45 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/tpgwire/tpgwire/internal/sql"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// storeFlag is the folder that most commands work on.
+type storeFlag struct {
+	DB string `name:"db" required:"" placeholder:"DIR" help:"The store's folder."`
+}
+
+// with runs f on the open store.
+func (s storeFlag) with(options store.Options, f func(*store.Store) error) error {
+	st, err := store.Open(s.DB, options)
+	if err != nil {
+		return err
+	}
+	return errors.Join(f(st), st.Close())
+}
+
+type memoryFlag struct {
+	Memory byteSize `default:"2GiB" help:"Memory for a load or a merge; beyond it, they spill to disk."`
+}
+
+// engineFlags apply wherever queries run.
+type engineFlags struct {
+	Set             map[string]string `placeholder:"NAME=VALUE" help:"A setting of every session, such as statement_timeout=30s. Repeatable."`
+	QueryMemory     byteSize          `placeholder:"SIZE" help:"Memory that one query may hold."`
+	AllowLoadFolder []string          `placeholder:"DIR" help:"A folder that SPARQL's LOAD may read. Repeatable."`
+	AllowLoadHost   []string          `placeholder:"HOST" help:"A host that SPARQL's LOAD may fetch from. Repeatable."`
+	AllowService    []string          `placeholder:"HOST" help:"A host that SPARQL's SERVICE may call. Repeatable."`
+}
+
+func (f engineFlags) options() sql.Options {
+	return sql.Options{
+		Settings:     f.Set,
+		QueryMemory:  int64(f.QueryMemory),
+		LoadFolders:  f.AllowLoadFolder,
+		LoadHosts:    f.AllowLoadHost,
+		ServiceHosts: f.AllowService,
+	}
+}
