@@ -13,6 +13,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/hdt"
+	"github.com/tpgwire/tpgwire/internal/rdf/jsonld"
 	"github.com/tpgwire/tpgwire/internal/rdf/ntriples"
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfxml"
@@ -112,10 +113,11 @@ func (r *reading) parse(format Format, doc *document, config *parse.Config) erro
 		return turtle.Parse(doc.text, config, format == TriG, r.sinks[0])
 	case RDFXML:
 		return rdfxml.Parse(doc.text, config, r.sinks[0])
-	case HDT:
+	case JSONLD:
+		return jsonld.Parse(doc.text, config, r.sinks[0])
+	default:
 		return hdt.Parse(doc.text, config, r.sinks[0])
 	}
-	return fmt.Errorf("%s: %s cannot be read yet", config.Name, format)
 }
 
 func (r *reading) config(source Source) *parse.Config {
