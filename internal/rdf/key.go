@@ -30,9 +30,9 @@ func AppendKey(dst []byte, t Term) []byte {
 	case t.Kind == Blank:
 		dst = append(dst, byte(GroupBlank), '_', ':')
 	case t.Language != "":
-		lower := lowerASCII(t.Language)
-		dst = append(appendField(append(dst, byte(GroupLangString)), lower), 0)
-		if lower != t.Language {
+		var changed bool
+		dst, changed = appendLanguage(dst, t.Language)
+		if dst = append(dst, 0); changed {
 			dst = appendField(dst, t.Language)
 		}
 		dst = append(dst, 0)
@@ -148,19 +148,15 @@ func field(s string) string {
 
 func afterField(s string) string { return s[strings.IndexByte(s, 0)+1:] }
 
-// lowerASCII does not depend on Unicode's tables, which change over time.
-func lowerASCII(s string) string {
-	var lower []byte
-	for i := range len(s) {
-		if s[i]-'A' < 26 {
-			if lower == nil {
-				lower = []byte(s)
-			}
-			lower[i] |= 0x20
+// appendLanguage appends the group and the tag in lower case, and reports
+// whether that changed the tag. It leaves alone letters beyond ASCII, whose case
+// depends on the version of Unicode.
+func appendLanguage(dst []byte, tag string) (out []byte, changed bool) {
+	out = appendField(append(dst, byte(GroupLangString)), tag)
+	for i := len(dst) + 1; i < len(out); i++ {
+		if out[i]-'A' < 26 {
+			out[i], changed = out[i]|0x20, true
 		}
 	}
-	if lower == nil {
-		return s
-	}
-	return string(lower)
+	return out, changed
 }

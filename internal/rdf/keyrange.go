@@ -56,7 +56,8 @@ func LanguageMatchRanges(languageRange string) []KeyRange {
 }
 
 func languagePrefix(tag string) []byte {
-	return appendField([]byte{byte(GroupLangString)}, lowerASCII(tag))
+	prefix, _ := appendLanguage(nil, tag)
+	return prefix
 }
 
 // DatatypeRanges returns, in order, the keys of the literals of a datatype,

@@ -42,14 +42,17 @@ func (d *document) chooseFormat(given Format) (Format, error) {
 		return 0, &Error{File: d.name, Line: 1, Column: 1,
 			Cause: "this is an HTML page, not RDF; a failed download may have saved an error page"}
 	}
-	if given != 0 {
-		return given, nil
-	}
 	named, sure := formatOfName(d.name)
-	if sure {
-		return named, nil
+	if given != 0 {
+		named, sure = given, true
 	}
-	if marked := d.markedFormat(); marked != 0 {
+	switch marked := d.markedFormat(); {
+	case sure && marked != named && marked >= RDFXML && bytes.ContainsAny(d.head, `"'$`):
+		// Parsing would only give a confusing error, or if lenient, skip everything.
+		return 0, &Error{File: d.name, Line: 1, Column: 1, Cause: "this is not " + formats[named].title + d.formatHint(named)}
+	case sure:
+		return named, nil
+	case marked != 0:
 		return marked, nil
 	}
 	if first := bytes.TrimSpace(d.head); named == JSONLD && len(first) > 0 && (first[0] == '{' || first[0] == '[') {

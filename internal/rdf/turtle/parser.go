@@ -4,6 +4,7 @@ package turtle
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
@@ -250,16 +251,24 @@ func (p *parser) objects(subject, predicate []byte) error {
 		}
 		c := p.peek()
 		if c != ',' && c != ';' && !p.atCloser(c) {
-			p.afterObject = c != atBadLine
-			if p.depth > 0 {
-				return p.expected("',', ';' or ']'")
-			}
-			return p.expected("',', ';' or '.'")
+			return p.missingPunctuation()
 		}
 		if err := p.out.Add(subject, predicate, object, p.graph); err != nil || !p.accept(',') {
 			return err
 		}
 	}
+}
+
+func (p *parser) missingPunctuation() error {
+	p.afterObject = p.peek() != atBadLine
+	what := "',', ';' or '.'"
+	if p.depth > 0 {
+		what = "',', ';' or ']'"
+	}
+	if !p.eof && p.startsLine() {
+		what += fmt.Sprintf(" at the end of line %d", p.tokenLine)
+	}
+	return p.expected(what)
 }
 
 func (p *parser) atCloser(c int) bool {

@@ -23,6 +23,8 @@ type scanner struct {
 
 	line      int
 	lineStart int
+	// tokenLine is the last line before this one that had a token.
+	tokenLine int
 	// validUTF8 holds for the chunk; without it each line is checked on entry,
 	// and badByte is where the current one stops being UTF-8, or -1.
 	validUTF8 bool
@@ -43,7 +45,7 @@ const (
 
 // peek skips white space and comments, and returns the byte after them.
 func (s *scanner) peek() int {
-	for {
+	for line := s.line; ; {
 		switch {
 		case s.eof:
 			return atEnd
@@ -54,7 +56,7 @@ func (s *scanner) peek() int {
 		case ' ', '\t':
 			s.pos++
 		case '\n', '\r', '#':
-			s.lineEnd = s.nextLine()
+			s.tokenLine, s.lineEnd = line, s.nextLine()
 		default:
 			return int(c)
 		}
@@ -63,6 +65,11 @@ func (s *scanner) peek() int {
 
 // rest is the chunk from the current position on.
 func (s *scanner) rest() []byte { return s.chunk[s.pos:] }
+
+// startsLine reports whether only blanks precede the current position in its line.
+func (s *scanner) startsLine() bool {
+	return len(bytes.TrimLeft(s.chunk[s.lineStart:s.pos], " \t")) == 0
+}
 
 // nextLine moves to the next line, and returns how the current one ended.
 func (s *scanner) nextLine() string {
