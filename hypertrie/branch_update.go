@@ -1,6 +1,9 @@
 package hypertrie
 
-import "slices"
+import (
+	"slices"
+	"unsafe"
+)
 
 // edit sets a key's child, handing over a reference to it. An empty child
 // removes the key.
@@ -36,22 +39,23 @@ func (c *Context) releaseBranch(b *branch) {
 // update returns a new reference to b with the sorted edits made. It copies the
 // paths to the edited keys and shares the rest.
 func (c *Context) update(b *branch, edits []edit, leaf bool) *branch {
-	if len(edits) == 0 {
-		return b.retain()
-	}
 	if b == nil || b.parts == nil {
 		var buffer [2 * maxBucketKeys]edit
 		return newBranch(mergeEdits(buffer[:0], b, edits), leaf)
 	}
 	shift := splitShift(min(b.low, edits[0].key), max(b.high, edits[len(edits)-1].key))
-	parts := new([fanout]*branch)
+	var parts [fanout]*branch
 	if shift == b.shift {
-		*parts = *b.parts
+		parts = *b.parts
 	} else {
 		parts[digit(b.low, shift)] = b
 	}
 	for i := range parts {
 		n := digitRun(edits, shift, i)
+		if n == 0 {
+			parts[i].retain()
+			continue
+		}
 		parts[i], edits = c.update(parts[i], edits[:n], leaf), edits[n:]
 	}
 	joined := joinParts(parts, shift)
@@ -112,17 +116,15 @@ func newBranch(entries []edit, leaf bool) *branch {
 	}
 	low, high := entries[0].key, entries[len(entries)-1].key
 	if len(entries) > maxBucketKeys {
-		shift, parts := splitShift(low, high), new([fanout]*branch)
+		shift, parts := splitShift(low, high), [fanout]*branch{}
 		for i := range parts {
 			n := digitRun(entries, shift, i)
 			parts[i], entries = newBranch(entries[:n], leaf), entries[n:]
 		}
 		return joinParts(parts, shift)
 	}
-	b := &branch{refs: 1, count: len(entries), low: low, high: high, keys: make([]Key, len(entries))}
-	if !leaf {
-		b.links = make([]link, len(entries))
-	}
+	b := allocateBucket(len(entries), leaf)
+	b.refs, b.count, b.low, b.high = 1, len(entries), low, high
 	for i, e := range entries {
 		b.keys[i] = e.key
 		b.summary |= 1 << (e.key % 64)
@@ -133,8 +135,56 @@ func newBranch(entries []edit, leaf bool) *branch {
 	return b
 }
 
-func joinParts(parts *[fanout]*branch, shift uint8) *branch {
-	b := &branch{refs: 1, parts: parts, shift: shift}
+// allocateBucket puts a bucket and its arrays in one object. Changes to a large
+// trie wait mostly for memory, and so there is one cache miss in place of three.
+func allocateBucket(n int, leaf bool) *branch {
+	switch {
+	case leaf && n <= 4:
+		return newBucket[[4]Key, [0]link](n)
+	case leaf && n <= 12:
+		return newBucket[[12]Key, [0]link](n)
+	case leaf:
+		return newBucket[[maxBucketKeys]Key, [0]link](n)
+	case n <= 2:
+		return newBucket[[2]Key, [2]link](n)
+	case n <= 4:
+		return newBucket[[4]Key, [4]link](n)
+	case n <= 8:
+		return newBucket[[8]Key, [8]link](n)
+	case n <= 16:
+		return newBucket[[16]Key, [16]link](n)
+	}
+	return newBucket[[maxBucketKeys]Key, [maxBucketKeys]link](n)
+}
+
+type keyArray interface {
+	[2]Key | [4]Key | [8]Key | [12]Key | [16]Key | [maxBucketKeys]Key
+}
+
+type linkArray interface {
+	[0]link | [2]link | [4]link | [8]link | [16]link | [maxBucketKeys]link
+}
+
+func newBucket[K keyArray, L linkArray](n int) *branch {
+	b := new(struct {
+		branch
+		keyStore  K
+		linkStore L
+	})
+	b.keys = unsafe.Slice(&b.keyStore[0], len(b.keyStore))[:n]
+	if len(b.linkStore) > 0 {
+		b.links = unsafe.Slice((*link)(unsafe.Pointer(&b.linkStore)), len(b.linkStore))[:n]
+	}
+	return &b.branch
+}
+
+func joinParts(parts [fanout]*branch, shift uint8) *branch {
+	inner := &struct {
+		branch
+		store [fanout]*branch
+	}{branch{refs: 1, shift: shift}, parts}
+	b := &inner.branch
+	b.parts = &inner.store
 	for _, part := range parts {
 		if part != nil {
 			if b.count == 0 {

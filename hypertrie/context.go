@@ -13,8 +13,7 @@ import "slices"
 // none: the garbage collector keeps what they see.
 type Context struct {
 	hash  func(Tuple) uint64
-	nodes map[uint64]*memNode // colliding nodes are chained
-	count int
+	nodes nodeTable
 	tries map[*Trie]struct{}
 	// Scratch space, by depth.
 	sorted [MaxDepth + 1][]Tuple
@@ -28,11 +27,11 @@ func NewContext() *Context { return NewContextWithHash(hashTuple) }
 // NewContextWithHash returns an empty context with another hash of entries. A
 // poor one costs time and changes no result, which tests can use to show.
 func NewContextWithHash(hash func(Tuple) uint64) *Context {
-	return &Context{hash: hash, nodes: map[uint64]*memNode{}, tries: map[*Trie]struct{}{}}
+	return &Context{hash: hash, tries: map[*Trie]struct{}{}}
 }
 
 // Len returns the number of stored nodes.
-func (c *Context) Len() int { return c.count }
+func (c *Context) Len() int { return c.nodes.count }
 
 // apply returns a new reference to old with the changes inserted or deleted.
 // They are sorted, and each has an effect.
@@ -54,17 +53,49 @@ func (c *Context) apply(old link, depth int, changes []Tuple, insert bool) link 
 		at, _ := slices.BinarySearchFunc(changes, old.entry(), compareTuples)
 		changes, old = slices.Insert(append(buffer[:0], changes...), at, old.entry()), link{}
 	}
-	n := &memNode{size: size, depth: int8(depth)}
+	var hash uint64
+	var edges [MaxDepth]*branch
 	if old.node != nil {
-		n.hash, n.edges = old.node.hash, old.node.edges
+		hash, edges = old.node.hash, old.node.edges
 	}
 	for _, t := range changes {
-		n.hash ^= c.hash(t)
+		hash ^= c.hash(t)
 	}
+	if depth == 1 && max(size, old.size()) <= maxBucketKeys {
+		// A leaf is reached by two ways, and the second finds it made.
+		for other := range c.nodes.withHash(hash) {
+			if other.depth == 1 && other.size == size && differBy(edges[0], other.edges[0], changes) {
+				return link{node: other}.retain()
+			}
+		}
+	}
+	n := &memNode{size: size, depth: int8(depth), hash: hash, edges: edges}
 	for dim := range depth {
 		n.edges[dim] = c.update(n.edges[dim], c.editsFor(n.edges[dim], depth, dim, changes, insert), depth == 1)
 	}
 	return c.intern(n)
+}
+
+// differBy reports whether two buckets differ in exactly the keys of the changes.
+// The first may be nil.
+func differBy(a, b *branch, changes []Tuple) bool {
+	var before []Key
+	if a != nil {
+		before = a.keys
+	}
+	for after := b.keys; len(before)+len(after) > 0; {
+		switch {
+		case len(before) > 0 && len(after) > 0 && before[0] == after[0]:
+			before, after = before[1:], after[1:]
+		case len(changes) > 0 && len(before) > 0 && before[0] == changes[0][0]:
+			before, changes = before[1:], changes[1:]
+		case len(changes) > 0 && len(after) > 0 && after[0] == changes[0][0]:
+			after, changes = after[1:], changes[1:]
+		default:
+			return false
+		}
+	}
+	return len(changes) == 0
 }
 
 // editsFor applies the changes to the children in one edge map.
@@ -119,17 +150,15 @@ func (c *Context) single(depth int, entry Tuple) link {
 
 // intern returns a reference to the stored node equal to n, storing n if need be.
 func (c *Context) intern(n *memNode) link {
-	first := c.nodes[n.hash]
-	for other := first; other != nil; other = other.collides {
+	for other := range c.nodes.withHash(n.hash) {
 		if n.equal(other) {
 			other.refs++
 			c.releaseEdges(n)
 			return link{node: other}
 		}
 	}
-	n.refs, n.collides = 1, first
-	c.nodes[n.hash] = n
-	c.count++
+	n.refs = 1
+	c.nodes.add(n)
 	return link{node: n}
 }
 
@@ -153,19 +182,7 @@ func (c *Context) release(l link) {
 	if n.refs--; n.refs > 0 {
 		return
 	}
-	switch before := c.nodes[n.hash]; {
-	case before != n:
-		for before.collides != n {
-			before = before.collides
-		}
-		before.collides = n.collides
-	case n.collides != nil:
-		c.nodes[n.hash] = n.collides
-	default:
-		delete(c.nodes, n.hash)
-	}
-	n.collides = nil
-	c.count--
+	c.nodes.remove(n)
 	c.releaseEdges(n)
 }
 

@@ -23,16 +23,16 @@ func (c *Context) Check() error {
 		}
 	}
 	stored := 0
-	for hash, n := range c.nodes {
-		for ; n != nil; n = n.collides {
-			if err := c.checkNode(n, hash, a.nodes[n]); err != nil {
-				return fmt.Errorf("hypertrie: the node of depth %d and size %d with hash %x %w", n.depth, n.size, hash, err)
+	for _, slot := range c.nodes.slots {
+		if n := slot.node; n != nil {
+			if err := c.checkNode(n, slot.hash, a.nodes[n]); err != nil {
+				return fmt.Errorf("hypertrie: the node of depth %d and size %d with hash %x %w", n.depth, n.size, slot.hash, err)
 			}
 			stored++
 		}
 	}
-	if stored != len(a.nodes) || stored != c.count {
-		return fmt.Errorf("hypertrie: the context counts %d nodes, stores %d and reaches %d", c.count, stored, len(a.nodes))
+	if stored != len(a.nodes) || stored != c.Len() {
+		return fmt.Errorf("hypertrie: the context counts %d nodes, stores %d and reaches %d", c.Len(), stored, len(a.nodes))
 	}
 	return nil
 }
@@ -77,7 +77,7 @@ func (b *branch) wellFormed() bool {
 		return b.count == len(b.keys) && b.count > 0 && b.count <= maxBucketKeys &&
 			slices.IsSorted(b.keys) && b.low == b.keys[0] && b.high == b.keys[b.count-1]
 	}
-	want := joinParts(b.parts, b.shift)
+	want := joinParts(*b.parts, b.shift)
 	return b.count > maxBucketKeys && b.shift == splitShift(b.low, b.high) &&
 		b.count == want.count && b.low == want.low && b.high == want.high && b.summary == want.summary
 }
@@ -109,10 +109,14 @@ func (c *Context) checkNode(n *memNode, hash uint64, refs int32) error {
 			return errors.New("has edge maps that disagree")
 		}
 	}
-	for other := n.collides; other != nil; other = other.collides {
-		if other.depth == n.depth && equalEntries(node, Node{added: link{node: other}, depth: node.depth}) {
-			return errors.New("is stored twice")
+	equals := 0
+	for other := range c.nodes.withHash(hash) {
+		if other == n || other.depth == n.depth && equalEntries(node, Node{added: link{node: other}, depth: node.depth}) {
+			equals++
 		}
+	}
+	if equals != 1 {
+		return fmt.Errorf("is found %d times", equals)
 	}
 	return nil
 }

@@ -11,10 +11,9 @@ type memNode struct {
 	entry Tuple
 
 	// The rest belongs to the context; readers never look at it.
-	hash     uint64
-	refs     int32
-	depth    int8
-	collides *memNode
+	hash  uint64
+	refs  int32
+	depth int8
 }
 
 // link names a node on the heap, or holds a one-entry leaf in place. The zero
