@@ -116,7 +116,7 @@ func (p *parser) primary() algebra.Expr {
 }
 
 func (p *parser) expressionVar() algebra.Var {
-	start, v := p.token.start, p.variable()
+	start, v := p.placedVariable()
 	if p.aggregation != nil {
 		p.aggregation.uses = append(p.aggregation.uses, use{v, start})
 	}

@@ -55,7 +55,7 @@ func (p *parser) groupKey() column {
 		key.expr = p.variable()
 	case p.accept("("):
 		if key.expr = p.expression(); p.acceptKeyword("AS") {
-			key.offset, key.v = p.token.start, p.variable()
+			key.offset, key.v = p.placedVariable()
 		}
 		p.expect(")")
 	default:

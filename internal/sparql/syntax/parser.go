@@ -145,6 +145,12 @@ func (p *parser) variable() algebra.Var {
 	return v
 }
 
+// placedVariable also returns the variable's offset, for a later error.
+func (p *parser) placedVariable() (int, algebra.Var) {
+	start := p.token.start
+	return start, p.variable()
+}
+
 func (p *parser) varOrIRI() algebra.Node {
 	if p.token.kind == tokenVar {
 		return algebra.Node{Var: p.variable()}

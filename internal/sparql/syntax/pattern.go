@@ -179,7 +179,7 @@ func (p *parser) bind(g *group) {
 	p.expect("(")
 	e := p.expression()
 	p.expectKeyword("AS")
-	start, v := p.token.start, p.variable()
+	start, v := p.placedVariable()
 	if g.binds(v) {
 		p.failAt(start, "BIND cannot set ?%s, which the group already uses", v)
 	}
@@ -222,7 +222,7 @@ func (p *parser) values() *algebra.Values {
 	} else {
 		seen := map[algebra.Var]bool{}
 		for p.expect("("); !p.accept(")"); {
-			start, v := p.token.start, p.variable()
+			start, v := p.placedVariable()
 			if seen[v] {
 				p.failAt(start, "VALUES lists ?%s twice", v)
 			}

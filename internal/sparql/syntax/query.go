@@ -154,10 +154,10 @@ func (p *parser) columns(level *aggregation) []column {
 		if p.accept("(") {
 			c.expr = p.expression()
 			p.expectKeyword("AS")
-			c.offset, c.v = p.token.start, p.variable()
+			c.offset, c.v = p.placedVariable()
 			p.expect(")")
 		} else {
-			c.offset, c.v = p.token.start, p.expressionVar()
+			c.v = p.expressionVar()
 		}
 		c.reads = level.uses[first:]
 		columns = append(columns, c)
