@@ -1,0 +1,318 @@
+package exec
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/tpgwire/tpgwire/einsum"
+	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/sparql/idrange"
+	"github.com/tpgwire/tpgwire/internal/sparql/plan"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// match evaluates a basic graph pattern. Constants and bound variables are
+// sliced away, and what is left is an einsum.
+type match struct {
+	m    *Machine
+	node *plan.Match
+	need plan.Set
+	// distinct gives each solution once. With countOnly they are only counted.
+	distinct, countOnly bool
+	// order, if set, asks for solutions by ascending or descending id.
+	order *plan.SortKey
+
+	triples    []triple
+	conditions []*condition
+	domains    []domain
+	// flexible holds the variables that may have a value when the match opens.
+	// There is a variant for each choice of those that do.
+	flexible plan.Set
+	variants []*variant
+	current  *variant
+	// fixed are the variables to which their domain gave the only value.
+	fixed []plan.Slot
+
+	// The rows not yet given: keys has width ids for each. Without counts each
+	// counts once.
+	keys   []store.ID
+	counts []uint64
+	rows   int
+	at     int
+	more   bool
+	// pull is how many rows to ask for next. It starts low, for LIMIT.
+	pull int
+	one  [1]uint64
+
+	leaf     hypertrie.Edges
+	leafKeys []store.ID
+}
+
+// triple is a triple pattern, with its slice by the constants.
+type triple struct {
+	plan.Triple
+	// free lists the variables, one for each dimension of base.
+	free  []plan.Slot
+	base  hypertrie.Node
+	epoch uint64
+	graph store.ID
+	// edges is dimension openDim of base, or nothing if that is -1.
+	edges   hypertrie.Edges
+	openDim int
+}
+
+// domain is the ids that the conditions on one variable leave it.
+type domain struct {
+	slot       plan.Slot
+	conditions []*condition
+	run        uint64
+	ids, spare idrange.Set
+	// narrowed says whether ids leaves any out.
+	narrowed bool
+}
+
+func (b *builder) match(n *plan.Match, d demand) *match {
+	op := &match{m: b.m, node: n, need: d.need, distinct: d.anyCount, conditions: b.conditions(n.Filters)}
+	op.triples = make([]triple, len(n.Triples))
+	for i, t := range n.Triples {
+		op.triples[i].Triple = t
+		for _, slot := range t.Terms {
+			if slot.IsVariable() {
+				op.triples[i].free = append(op.triples[i].free, slot)
+			}
+		}
+	}
+	bySlot := map[plan.Slot]int{}
+	var limited []plan.Slot
+	for _, c := range op.conditions {
+		if !c.hasOnly || !n.Certain.Has(c.only) {
+			continue
+		}
+		i, ok := bySlot[c.only]
+		if !ok {
+			i, bySlot[c.only] = len(op.domains), len(op.domains)
+			op.domains, limited = append(op.domains, domain{slot: c.only}), append(limited, c.only)
+		}
+		op.domains[i].conditions = append(op.domains[i].conditions, c)
+	}
+	op.flexible = d.outer.Intersect(n.Certain).Union(plan.SetOf(limited...))
+	return op
+}
+
+func (d *domain) prepare(m *Machine) {
+	d.run = m.run
+	d.ids = append(d.ids[:0], idrange.Everything...)
+	for _, c := range d.conditions {
+		if c.single() {
+			c.prepare()
+			d.ids, d.spare = idrange.AppendIntersection(d.spare[:0], d.ids, c.candidates), d.ids
+		}
+	}
+	d.narrowed = !slices.Equal(d.ids, idrange.Everything)
+}
+
+func (op *match) open() {
+	op.fixed = op.fixed[:0]
+	op.rows, op.at, op.more, op.pull = 0, 0, false, firstPull
+	op.m.tick()
+	if !op.fix() {
+		op.current = nil
+		return
+	}
+	v := op.variant()
+	if !op.slice(v) || !allHold(v.settled) {
+		return
+	}
+	switch {
+	case len(v.nodes) == 0:
+		op.give(1)
+	case v.isLeaf:
+		op.openLeaf(v)
+	default:
+		op.openEinsum(v)
+	}
+}
+
+// fix binds the variables that have one possible value, and reports false if
+// one has none.
+func (op *match) fix() bool {
+	m := op.m
+	for i := range op.domains {
+		d := &op.domains[i]
+		if m.row[d.slot] != 0 {
+			continue
+		}
+		if d.run != m.run {
+			d.prepare(m)
+		}
+		if id, ok := d.ids.Single(); ok && id != 0 {
+			m.row[d.slot], op.fixed = id, append(op.fixed, d.slot)
+		} else if len(d.ids) == 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// slice sets the variant's nodes, and reports whether all have entries.
+func (op *match) slice(v *variant) bool {
+	m := op.m
+	for i := range op.triples {
+		t := &op.triples[i]
+		if graph := m.id(t.Graph); t.epoch != m.epoch || t.graph != graph {
+			t.sliceConstants(m, graph)
+		}
+		if t.base.Empty() {
+			return false
+		}
+		var ground hypertrie.Node
+		node, dims := &ground, v.boundDims[i]
+		if at := v.operandOf[i]; at >= 0 {
+			node = &v.nodes[at]
+		}
+		if len(dims) == 0 {
+			*node = t.base
+			continue
+		}
+		if t.openDim != dims[0] {
+			t.edges.Open(&t.base, dims[0])
+			t.openDim = dims[0]
+		}
+		if !t.edges.Descend(m.row[t.free[dims[0]]], node) {
+			return false
+		}
+		for gone, dim := range dims[1:] {
+			if *node = node.Slice(dim-gone-1, m.row[t.free[dim]]); node.Empty() {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (t *triple) sliceConstants(m *Machine, graph store.ID) {
+	node := m.graph(graph)
+	for dim, slot := range slices.Backward(t.Terms[:]) {
+		if !slot.IsVariable() {
+			node = node.Slice(dim, m.id(slot))
+		}
+	}
+	t.base, t.epoch, t.graph, t.openDim = node, m.epoch, graph, -1
+}
+
+// give makes the result one row, which binds nothing, unless count is 0.
+func (op *match) give(count uint64) {
+	if count > 0 {
+		op.one[0], op.counts, op.rows = count, op.one[:], 1
+	}
+}
+
+const firstPull = 16
+
+// openLeaf lists the keys of a node of depth 1, for which no einsum is needed.
+func (op *match) openLeaf(v *variant) {
+	switch {
+	case len(v.written) > 0:
+		op.leaf.Open(&v.nodes[0], 0)
+		op.pullLeaf(0)
+	case len(v.spec.Exists) > 0 || op.distinct && len(v.spec.Result) == 0:
+		op.give(1)
+	default:
+		op.give(v.nodes[0].Size())
+	}
+}
+
+func (op *match) pullLeaf(from store.ID) {
+	op.leafKeys = op.leaf.AppendKeys(op.leafKeys[:0], from, op.pull)
+	op.keys, op.counts, op.rows = op.leafKeys, nil, len(op.leafKeys)
+	op.more = op.rows == op.pull
+}
+
+func (op *match) openEinsum(v *variant) {
+	op.reset(v, idrange.Everything)
+	switch {
+	case len(v.written) > 0:
+		op.more = true
+	case op.distinct && len(v.spec.Result) == 0:
+		found, err := v.cursor.Exists()
+		op.m.check(err)
+		op.give(uint64(mark(found)))
+	default:
+		count, err := v.cursor.Count()
+		if errors.Is(err, einsum.ErrOverflow) {
+			count, err = unlimited, nil
+		}
+		op.m.check(err)
+		op.give(count)
+	}
+}
+
+// reset starts the einsum, with the ordered variable within some ids.
+func (op *match) reset(v *variant, within idrange.Set) {
+	clear(v.ranges)
+	for i, label := range v.domainLabels {
+		if d := &op.domains[i]; label >= 0 && d.narrowed {
+			v.ranges[label] = d.ids
+		}
+	}
+	if order := v.spec.Order; order.Direction != 0 {
+		if ids := v.ranges[order.Label]; ids != nil {
+			within = idrange.AppendIntersection(idrange.Set{}, ids, within)
+		}
+		v.ranges[order.Label] = within
+	}
+	v.cursor.Reset(op.m.ctx, einsum.Input{Nodes: v.nodes, Ranges: v.ranges, Filter: v.filter})
+}
+
+// skip drops the remaining solutions whose ordered variable lies in a run of
+// ids, which must hold the current one.
+func (op *match) skip(run idrange.Range) {
+	v := op.current
+	if v.spec.Order.Direction == 0 {
+		return
+	}
+	rest := idrange.Range{Low: run.High + 1, High: hypertrie.MaxKey}
+	if op.order.Descending {
+		rest = idrange.Range{High: run.Low - 1}
+	}
+	op.m.unbind(v.written)
+	op.reset(v, idrange.Set{rest})
+	op.rows, op.at, op.more, op.pull = 0, 0, true, firstPull
+}
+
+func (op *match) next() uint64 {
+	if op.at == op.rows && !op.refill() {
+		if op.current != nil {
+			op.m.unbind(op.current.written)
+		}
+		op.m.unbind(op.fixed)
+		return 0
+	}
+	row, written, at := op.m.row, op.current.written, op.at
+	op.at++
+	for i, slot := range written {
+		row[slot] = op.keys[at*len(written)+i]
+	}
+	if op.counts == nil {
+		return 1
+	}
+	return op.counts[at]
+}
+
+func (op *match) refill() bool {
+	if !op.more {
+		return false
+	}
+	op.m.poll()
+	if op.current.isLeaf {
+		op.pull = min(4*op.pull, batchRows)
+		op.pullLeaf(op.keys[op.rows-1] + 1)
+	} else {
+		batch, err := op.current.cursor.Next(op.pull)
+		op.m.check(err)
+		op.keys, op.counts, op.rows = batch.Keys, batch.Counts, batch.Len()
+		op.more, op.pull = op.rows > 0, min(4*op.pull, batchRows)
+	}
+	op.at = 0
+	return op.rows > 0
+}

@@ -1,0 +1,135 @@
+package exec
+
+import (
+	"github.com/tpgwire/tpgwire/internal/sparql/plan"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// parameters notices when an operator's result may have changed: in a new run,
+// or under other values of its parameters.
+type parameters struct {
+	slots  plan.Set
+	values []store.ID
+	run    uint64
+}
+
+func (p *parameters) changed(m *Machine) bool {
+	changed := p.run != m.run
+	if p.run = m.run; p.values == nil {
+		p.values = make([]store.ID, len(p.slots))
+	}
+	for i, slot := range p.slots {
+		var id store.ID
+		if m.pinned[slot] > 0 {
+			id = m.row[slot]
+		}
+		changed, p.values[i] = changed || id != p.values[i], id
+	}
+	return changed
+}
+
+// materialise evaluates a node by itself, and joins the result with the row.
+func (b *builder) materialise(n plan.Node, d demand) *relation {
+	m, vars := b.m, n.Vars()
+	columns := d.need.Union(d.outer).Intersect(vars.Possible)
+	at := d.alone(columns)
+	at.anyCount = d.anyCount && !m.Plan.BottomUp
+	input := b.under("Materialise", n, at)
+	r := &relation{m: m, table: table{columns: columns}}
+	params := parameters{slots: d.params.Intersect(vars.Mentioned)}
+	outer := d.outer.Intersect(vars.Mentioned)
+	var saved []store.ID
+	r.fill = func() bool {
+		if !params.changed(m) {
+			return false
+		}
+		saved = m.save(saved[:0], outer)
+		for _, slot := range outer {
+			if m.pinned[slot] == 0 {
+				m.row[slot] = 0
+			}
+		}
+		r.clear()
+		input.open()
+		for count := input.next(); count > 0; count = input.next() {
+			r.add(m, count)
+		}
+		m.restore(saved, outer)
+		return true
+	}
+	return r
+}
+
+// replay records the solutions of an operand that shares no variable with those
+// before it, and repeats them. The first pass streams, and a result that grows
+// large is computed again instead, since its output is then most of the cost.
+type replay struct {
+	table
+	emitter
+	m      *Machine
+	input  operator
+	params parameters
+	mode   replayMode
+	at     int
+}
+
+type replayMode uint8
+
+const (
+	recording replayMode = iota
+	replaying
+	recomputing
+)
+
+const maxReplayedRows = 1 << 16
+
+func (b *builder) replay(n plan.Node, d demand) operator {
+	vars := n.Vars()
+	d.streamed = false
+	input := b.build(n, d)
+	// An unbound parameter may have a value from an earlier operand.
+	params := parameters{slots: d.outer.Intersect(vars.Mentioned)}
+	return &replay{m: b.m, input: input, params: params, table: table{columns: d.need.Intersect(vars.Possible)}}
+}
+
+func (r *replay) open() {
+	for _, slot := range r.params.slots {
+		if r.m.row[slot] != 0 && r.m.pinned[slot] == 0 {
+			r.params.run, r.mode = 0, recomputing
+			r.input.open()
+			return
+		}
+	}
+	if r.params.changed(r.m) || r.mode == recording {
+		r.mode = recording
+		r.clear()
+	}
+	if r.mode == replaying {
+		r.at = 0
+		r.start(r.m, r.columns)
+	} else {
+		r.input.open()
+	}
+}
+
+func (r *replay) next() uint64 {
+	if r.mode == replaying {
+		if r.at == r.len() {
+			return r.finish(r.m, r.columns)
+		}
+		r.emit(r.m, r.columns, r.row(r.at))
+		r.at++
+		return r.counts[r.at-1]
+	}
+	n := r.input.next()
+	switch {
+	case r.mode == recomputing:
+	case n == 0:
+		r.mode = replaying
+	case r.len() == maxReplayedRows:
+		r.mode = recomputing
+	default:
+		r.add(r.m, n)
+	}
+	return n
+}

@@ -1,0 +1,329 @@
+package exec
+
+import (
+	"github.com/tpgwire/tpgwire/internal/sparql/idset"
+	"github.com/tpgwire/tpgwire/internal/sparql/plan"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// join opens each input for each solution of the one before.
+type join struct {
+	m      *Machine
+	inputs []operator
+	// counts[i] is the multiplicity of the solution that inputs[i] was opened for.
+	counts []uint64
+	depth  int
+}
+
+func (j *join) open() {
+	j.depth, j.counts[0] = 0, 1
+	j.inputs[0].open()
+}
+
+func (j *join) next() uint64 {
+	for j.depth >= 0 {
+		n := j.inputs[j.depth].next()
+		if n == 0 {
+			j.depth--
+			continue
+		}
+		if n = times(n, j.counts[j.depth]); j.depth == len(j.inputs)-1 {
+			return n
+		}
+		j.m.tick()
+		j.depth++
+		j.counts[j.depth] = n
+		j.inputs[j.depth].open()
+	}
+	return 0
+}
+
+type union struct {
+	m       *Machine
+	inputs  []operator
+	current int
+}
+
+func (u *union) open() {
+	u.current = 0
+	u.inputs[0].open()
+}
+
+func (u *union) next() uint64 {
+	for {
+		if n := u.inputs[u.current].next(); n > 0 {
+			return n
+		}
+		if u.current++; u.current == len(u.inputs) {
+			return 0
+		}
+		u.m.tick()
+		u.inputs[u.current].open()
+	}
+}
+
+type optional struct {
+	left, right operator
+	// count is the multiplicity of the left solution that right is open for, or 0.
+	count uint64
+}
+
+func (o *optional) open() {
+	o.count = 0
+	o.left.open()
+}
+
+func (o *optional) next() uint64 {
+	if o.count > 0 {
+		if n := o.right.next(); n > 0 {
+			return times(n, o.count)
+		}
+	}
+	count := o.left.next()
+	if count == 0 {
+		return 0
+	}
+	o.right.open()
+	if n := o.right.next(); n > 0 {
+		o.count = count
+		return times(n, count)
+	}
+	o.count = 0
+	return count
+}
+
+type minus struct {
+	m        *Machine
+	left     operator
+	excludes func() bool
+}
+
+func (s *minus) open() { s.left.open() }
+
+func (s *minus) next() uint64 {
+	for {
+		if n := s.left.next(); n == 0 || !s.excludes() {
+			return n
+		}
+		s.m.tick()
+	}
+}
+
+// difference has one empty solution, as often as all has more than some.
+type difference struct {
+	all, some operator
+	count     uint64
+}
+
+func (d *difference) open() {
+	if d.count = total(d.all); d.count > 0 && d.count != unlimited {
+		d.count -= total(d.some)
+	}
+}
+
+func (d *difference) next() (n uint64) {
+	n, d.count = d.count, 0
+	return n
+}
+
+type filter struct {
+	m          *Machine
+	input      operator
+	conditions []*condition
+}
+
+func (f *filter) open() { f.input.open() }
+
+func (f *filter) next() uint64 {
+	for {
+		if n := f.input.next(); n == 0 || allHold(f.conditions) {
+			return n
+		}
+		f.m.tick()
+	}
+}
+
+// oneByOne gives each solution with a multiplicity of 1.
+type oneByOne struct {
+	m     *Machine
+	input operator
+	left  uint64
+}
+
+func (o *oneByOne) open() {
+	o.left = 0
+	o.input.open()
+}
+
+func (o *oneByOne) next() uint64 {
+	o.m.tick()
+	if o.left == 0 {
+		if o.left = o.input.next(); o.left == 0 {
+			return 0
+		}
+	}
+	o.left--
+	return 1
+}
+
+type assignment struct {
+	plan.Binding
+	value *computation
+}
+
+type extend struct {
+	m           *Machine
+	input       operator
+	assignments []assignment
+	assigned    []plan.Slot
+}
+
+func (e *extend) open() {
+	e.assigned = e.assigned[:0]
+	e.input.open()
+}
+
+func (e *extend) next() uint64 {
+	for {
+		e.m.unbind(e.assigned)
+		e.assigned = e.assigned[:0]
+		if n := e.input.next(); n == 0 || e.assign() {
+			return n
+		}
+	}
+}
+
+// assign reports whether the new bindings agree with the outer ones.
+func (e *extend) assign() bool {
+	m := e.m
+	m.tick()
+	m.eval.NextSolution()
+	for i := range e.assignments {
+		a := &e.assignments[i]
+		var id store.ID
+		if a.value != nil {
+			id = a.value.id()
+		} else {
+			id = m.id(a.Constant)
+		}
+		if outer := m.row[a.Slot]; outer == 0 {
+			m.row[a.Slot], e.assigned = id, append(e.assigned, a.Slot)
+		} else if id != 0 && id != outer {
+			return false
+		}
+	}
+	return true
+}
+
+// shield hides outer bindings from its input, unless they are parameters, and
+// joins them with the solutions afterwards.
+type shield struct {
+	m      *Machine
+	input  operator
+	slots  plan.Set
+	hidden []store.ID
+	// filled are the slots that the input left unbound in the current solution.
+	filled []plan.Slot
+}
+
+func (s *shield) open() {
+	s.hidden, s.filled = s.hidden[:0], s.filled[:0]
+	for _, slot := range s.slots {
+		var id store.ID
+		if s.m.pinned[slot] == 0 {
+			id, s.m.row[slot] = s.m.row[slot], 0
+		}
+		s.hidden = append(s.hidden, id)
+	}
+	s.input.open()
+}
+
+func (s *shield) next() uint64 {
+	for {
+		s.m.unbind(s.filled)
+		s.filled = s.filled[:0]
+		if n := s.input.next(); s.reveal() || n == 0 {
+			return n
+		}
+		s.m.tick()
+	}
+}
+
+// reveal puts the hidden bindings back, and reports whether the row agrees.
+func (s *shield) reveal() bool {
+	row := s.m.row
+	for i, slot := range s.slots {
+		switch id := s.hidden[i]; {
+		case id == 0 || row[slot] == id:
+		case row[slot] != 0:
+			return false
+		default:
+			row[slot], s.filled = id, append(s.filled, slot)
+		}
+	}
+	return true
+}
+
+type distinct struct {
+	m       *Machine
+	input   operator
+	columns plan.Set
+	rows    idset.Table
+	key     []store.ID
+	seen    int
+}
+
+func (d *distinct) open() {
+	d.rows.Reset(len(d.columns))
+	d.input.open()
+}
+
+func (d *distinct) next() uint64 {
+	for d.input.next() > 0 {
+		d.key = d.m.save(d.key[:0], d.columns)
+		if _, fresh := d.rows.Add(d.key); fresh {
+			d.m.hold(&d.seen, d.rows.Bytes())
+			return 1
+		}
+		d.m.tick()
+	}
+	return 0
+}
+
+type slice struct {
+	m             *Machine
+	input         operator
+	offset, limit uint64
+	skip, left    uint64
+	mentioned     plan.Set
+	saved         []store.ID
+}
+
+func (s *slice) open() {
+	s.skip, s.left = s.offset, s.limit
+	s.saved = s.m.save(s.saved[:0], s.mentioned)
+	if s.left > 0 {
+		s.input.open()
+	}
+}
+
+func (s *slice) next() uint64 {
+	for s.left > 0 {
+		n := s.input.next()
+		if n == 0 {
+			return 0
+		}
+		if n <= s.skip {
+			s.skip -= n
+			s.m.tick()
+			continue
+		}
+		n, s.skip = min(n-s.skip, s.left), 0
+		if s.left != unlimited {
+			s.left -= n
+		}
+		return n
+	}
+	s.m.restore(s.saved, s.mentioned)
+	return 0
+}

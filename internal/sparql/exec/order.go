@@ -1,0 +1,268 @@
+package exec
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tpgwire/tpgwire/internal/rdf"
+	"github.com/tpgwire/tpgwire/internal/sparql/expr"
+	"github.com/tpgwire/tpgwire/internal/sparql/idset"
+	"github.com/tpgwire/tpgwire/internal/sparql/plan"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// order sorts its input, stably. Under a limit it keeps only the top rows: it
+// sorts and cuts whenever twice as many have gathered, and from then on turns
+// away whatever does not beat the last one kept.
+type order struct {
+	table
+	emitter
+	m     *Machine
+	input operator
+	// The first columns of the table are the keys.
+	keys  []sortKey
+	limit func() uint64
+	// source, if set, is the input, and can give its rows by the first key's id.
+	source *match
+
+	// last is the last row kept, or -1 while fewer than the limit have been seen.
+	last   int
+	sorted []int32
+	at     int
+
+	// The sort's working memory.
+	ranks      []uint64
+	distinct   idset.Table
+	values     []expr.Value
+	byValue    []int32
+	rankOf     []uint64
+	spare      table
+	workingSet int
+}
+
+type sortKey struct {
+	plan.SortKey
+	// candidate and cutoff decode the two sides of a comparison with the last row.
+	candidate, cutoff decoder
+}
+
+func (b *builder) order(n *plan.Order, d demand) operator {
+	o := &order{m: b.m, limit: d.limit}
+	for _, key := range n.Keys {
+		o.keys, o.columns = append(o.keys, sortKey{SortKey: key}), append(o.columns, key.Slot)
+	}
+	sortedBy := plan.SetOf(o.columns...)
+	o.columns = append(o.columns, d.need.Without(sortedBy)...)
+	at := d.alone(d.need.Union(sortedBy))
+	at.anyCount = d.anyCount
+	o.input = b.build(n.Input, at)
+	if b.m.Plan.BottomUp {
+		o.limit = nil
+	} else if source, ok := untraced(o.input).(*match); ok && source.node.WorthOrdering() && source.need.Has(n.Keys[0].Slot) {
+		o.source = source
+	}
+	return o
+}
+
+// maxOrderedLimit is the greatest limit for which an einsum is made to go in order.
+const maxOrderedLimit = 100_000
+
+// prepare returns this run's limit, and tells the source whether to go in order.
+func (o *order) prepare() uint64 {
+	limit := uint64(unlimited)
+	if o.limit != nil {
+		limit = o.limit()
+	}
+	if o.source != nil {
+		if o.source.order = nil; limit <= maxOrderedLimit {
+			o.source.order = &o.keys[0].SortKey
+		}
+	}
+	return limit
+}
+
+func (o *order) open() {
+	m := o.m
+	limit := o.prepare()
+	o.clear()
+	o.last, o.at = -1, 0
+	var gathered uint64
+	o.input.open()
+	for n := o.input.next(); n > 0; n = o.input.next() {
+		if o.last >= 0 && !o.beatsLast() {
+			continue
+		}
+		o.add(m, n)
+		const leastBetweenCuts = 32
+		if gathered = plus(gathered, n); o.last < 0 && gathered >= limit && limit != unlimited || o.last >= 0 && o.len() >= 2*o.last+leastBetweenCuts {
+			o.cut(limit)
+		}
+	}
+	o.sort()
+	o.start(m, o.columns)
+}
+
+// beatsLast reports whether the row sorts before the last one kept.
+func (o *order) beatsLast() bool {
+	m, last := o.m, o.row(o.last)
+	m.tick()
+	for i := range o.keys {
+		key := &o.keys[i]
+		id := m.row[key.Slot]
+		relation := key.compare(m, id, last[i])
+		if relation == 0 {
+			continue
+		}
+		beats := relation < 0 != key.Descending
+		if !beats && i == 0 && o.source != nil && o.source.order != nil {
+			// What follows in this run of ids is no better.
+			if run, ok := m.layout.Ordered(id); ok {
+				o.source.skip(run)
+			}
+		}
+		return beats
+	}
+	return false
+}
+
+func (k *sortKey) compare(m *Machine, a, b store.ID) int {
+	if a == b || min(a, b) >= naturalTag || max(a, b) < m.firstLiteral() {
+		return cmp.Compare(a, b)
+	}
+	if end := m.snap.SortedEnd(); a < end && b < end {
+		if strings := m.layout.Sorted(rdf.GroupString); min(a, b) >= strings.Low && max(a, b) <= strings.High {
+			return cmp.Compare(a, b)
+		}
+	}
+	return expr.Compare(k.candidate.value(m, a), k.cutoff.value(m, b))
+}
+
+// cut keeps the rows that make up the first limit solutions.
+func (o *order) cut(limit uint64) {
+	o.sort()
+	kept := &o.spare
+	kept.columns = o.columns
+	kept.clear()
+	var sum uint64
+	for _, i := range o.sorted {
+		kept.cells = append(kept.cells, o.row(int(i))...)
+		kept.end(o.m, o.counts[i])
+		if sum = plus(sum, o.counts[i]); sum >= limit {
+			break
+		}
+	}
+	o.table, o.spare = o.spare, o.table
+	o.last = o.len() - 1
+}
+
+// sort lists the rows in order. It compares ranks, so that each distinct term
+// is decoded once at most.
+func (o *order) sort() {
+	m, rows, width := o.m, o.len(), len(o.keys)
+	o.account(rows*(8*width+4), 0)
+	o.ranks = slices.Grow(o.ranks[:0], rows*width)[:rows*width]
+	for k := range o.keys {
+		o.rank(k)
+	}
+	o.sorted = appendSequence(o.sorted[:0], rows)
+	slices.SortFunc(o.sorted, func(a, b int32) int {
+		m.tick()
+		x, y := o.ranks[int(a)*width:][:width], o.ranks[int(b)*width:][:width]
+		for k, rank := range x {
+			if rank != y[k] {
+				return cmp.Compare(rank, y[k])
+			}
+		}
+		return cmp.Compare(a, b)
+	})
+}
+
+func (o *order) account(ranks, values int) {
+	o.m.hold(&o.workingSet, max(o.workingSet, ranks+values+o.distinct.Bytes()))
+}
+
+func appendSequence(dst []int32, n int) []int32 {
+	for i := range int32(n) {
+		dst = append(dst, i)
+	}
+	return dst
+}
+
+// rank fills in a key's ranks: numbers that are ordered as its values are to be.
+func (o *order) rank(k int) {
+	width := len(o.keys)
+	var flip uint64
+	if o.keys[k].Descending {
+		flip = ^flip
+	}
+	if o.idsAreRanks(k) {
+		for i := range o.len() {
+			o.ranks[i*width+k] = uint64(o.row(i)[k]) ^ flip
+		}
+		return
+	}
+	o.distinct.Reset(1)
+	for i := range o.len() {
+		o.m.tick()
+		number, _ := o.distinct.Add(o.row(i)[k : k+1])
+		o.ranks[i*width+k] = uint64(number)
+	}
+	o.rankDistinct()
+	for i := range o.len() {
+		o.ranks[i*width+k] = o.rankOf[o.ranks[i*width+k]] ^ flip
+	}
+}
+
+// idsAreRanks reports whether a key has only counts, or only blank nodes, IRIs
+// and plain strings of the sorted dictionary.
+func (o *order) idsAreRanks(k int) bool {
+	low, high := store.ID(naturalTag), store.ID(0)
+	for i := range o.len() {
+		if id := o.row(i)[k]; id != 0 {
+			low, high = min(low, id), max(high, id)
+		}
+	}
+	return low >= naturalTag || high <= o.m.layout.Sorted(rdf.GroupString).High
+}
+
+// rankDistinct ranks the terms in o.distinct, giving equal values equal ranks.
+func (o *order) rankDistinct() {
+	m, count := o.m, o.distinct.Len()
+	o.values = o.values[:0]
+	size := 0
+	for i := range count {
+		m.tick()
+		v := o.keys[0].candidate.once(m, o.distinct.Row(i)[0]).Clone()
+		o.values, size = append(o.values, v), size+v.Size()
+		o.account(8*len(o.ranks), size)
+	}
+	o.byValue = appendSequence(o.byValue[:0], count)
+	// Ids are mostly in order of value already, which makes the second sort quick.
+	slices.SortFunc(o.byValue, func(a, b int32) int {
+		m.tick()
+		return cmp.Compare(o.distinct.Row(int(a))[0], o.distinct.Row(int(b))[0])
+	})
+	slices.SortFunc(o.byValue, func(a, b int32) int {
+		m.tick()
+		return expr.Compare(o.values[a], o.values[b])
+	})
+	o.rankOf = slices.Grow(o.rankOf[:0], count)[:count]
+	var rank uint64
+	for i, number := range o.byValue {
+		if i > 0 && expr.Compare(o.values[o.byValue[i-1]], o.values[number]) != 0 {
+			rank++
+		}
+		o.rankOf[number] = rank
+	}
+	clear(o.values)
+}
+
+func (o *order) next() uint64 {
+	if o.at == len(o.sorted) {
+		return o.finish(o.m, o.columns)
+	}
+	i := int(o.sorted[o.at])
+	o.at++
+	o.emit(o.m, o.columns, o.row(i))
+	return o.counts[i]
+}

@@ -1,0 +1,91 @@
+package idrange
+
+import (
+	"github.com/tpgwire/tpgwire/internal/rdf"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+var groups = rdf.Groups()
+
+// Layout tells where a snapshot's groups of terms lie among the ids. It looks
+// each up when first asked, and is not safe for concurrent use.
+type Layout struct {
+	snap  *store.Snapshot
+	known map[rdf.Group]Range
+	// lastGroup and last are the answer given last, since most come in runs.
+	lastGroup rdf.Group
+	last      Range
+}
+
+// Reset points l at a snapshot.
+func (l *Layout) Reset(snap *store.Snapshot) {
+	l.snap, l.lastGroup = snap, 0
+	clear(l.known)
+}
+
+// Keys returns the ids of the sorted dictionary's terms with keys in a range.
+func (l *Layout) Keys(keys rdf.KeyRange) Range {
+	return Range{Low: l.snap.Seek([]byte(keys.Low)), High: l.snap.Seek([]byte(keys.High)) - 1}
+}
+
+// Sorted returns the ids of a group's terms in the sorted dictionary.
+func (l *Layout) Sorted(g rdf.Group) Range {
+	if g == l.lastGroup {
+		return l.last
+	}
+	ids, ok := l.known[g]
+	if !ok {
+		if l.known == nil {
+			l.known = map[rdf.Group]Range{}
+		}
+		ids = l.Keys(g.Range())
+		l.known[g] = ids
+	}
+	l.lastGroup, l.last = g, ids
+	return ids
+}
+
+// New returns the ids, in no order of value, that a group's terms have if they
+// were added since the dictionary was sorted.
+func (l *Layout) New(g rdf.Group) Set {
+	if !l.snap.HasDeltaTerms() {
+		return nil
+	}
+	low, high := store.DeltaRange(g)
+	return Set{{Low: low, High: high}}
+}
+
+// Group returns the ids of all terms of a group.
+func (l *Layout) Group(g rdf.Group) Set { return l.withNew(g, l.Sorted(g)) }
+
+func (l *Layout) withNew(g rdf.Group, sorted Range) Set { return Normal(append(l.New(g), sorted)) }
+
+func (l *Layout) newWhere(pick func(rdf.Group) bool) Set {
+	var ranges []Range
+	for _, g := range groups {
+		if pick(g) {
+			ranges = append(ranges, l.New(g)...)
+		}
+	}
+	return Normal(ranges)
+}
+
+func (l *Layout) groupsWhere(pick func(rdf.Group) bool) Set {
+	ranges := l.newWhere(pick)
+	for _, g := range groups {
+		if pick(g) {
+			ranges = append(ranges, l.Sorted(g))
+		}
+	}
+	return Normal(ranges)
+}
+
+// Ordered returns the run of ids around id whose order is that of their values,
+// and false if there is none.
+func (l *Layout) Ordered(id store.ID) (Range, bool) {
+	if id == 0 || id >= l.snap.SortedEnd() {
+		return Range{}, false
+	}
+	g := l.snap.Group(id)
+	return l.Sorted(g), g.Ordered()
+}

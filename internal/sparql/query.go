@@ -1,0 +1,174 @@
+// Package sparql plans and runs SPARQL queries and updates over a store.
+//
+// Prepare turns a parsed query into a Query, which depends on no data and can
+// be cached for ever. Run evaluates it on a snapshot, and streams batches of ids
+// that Rows turns into text or terms on demand.
+package sparql
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
+	"github.com/tpgwire/tpgwire/internal/sparql/exec"
+	"github.com/tpgwire/tpgwire/internal/sparql/plan"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// Options are what a Query depends on besides its text.
+type Options struct {
+	// Args name the variables that each run binds. An argument is visible
+	// everywhere in the query, in subqueries too, like a constant.
+	Args []string
+	// UnionDefaultGraph makes the default graph the union of all graphs, unless
+	// the query has a dataset of its own.
+	UnionDefaultGraph bool
+	// NoOptimize evaluates the algebra bottom-up, as it is written.
+	NoOptimize bool
+	// Service answers SERVICE. If it is nil that fails with ErrNotAllowed.
+	Service  ServiceFunc
+	Pushdown Pushdown
+}
+
+// Pushdown is work that a consumer hands to the query. It applies to the query's
+// result: first the restrictions, then Columns, Distinct and Input.Limit.
+type Pushdown struct {
+	// Restricted lists the query's columns for which each run has a Restriction.
+	Restricted []int
+	// Columns, unless nil, lists the query's columns that are wanted. With none,
+	// only the counts of the batches matter.
+	Columns  []int
+	Distinct bool
+}
+
+type (
+	// Input is what differs between runs.
+	Input = exec.Input
+	// Restriction is a test on a column.
+	Restriction = exec.Restriction
+	// Bound is one end of a Restriction's range.
+	Bound = exec.Bound
+	// Batch is some rows of a result.
+	Batch = exec.Batch
+	// ServiceFunc sends a query to another endpoint.
+	ServiceFunc = exec.ServiceFunc
+)
+
+var (
+	// ErrNotAllowed reports a SERVICE or a LOAD that the operator has not allowed.
+	ErrNotAllowed = exec.ErrNotAllowed
+	// ErrTooManySolutions reports a count that does not fit in 64 bits.
+	ErrTooManySolutions = exec.ErrTooManySolutions
+)
+
+// IsComputed reports whether an id belongs to a run and not to the store. Such
+// an id is valid until the next batch, and equal terms may have different ones.
+func IsComputed(id store.ID) bool { return exec.IsComputed(id) }
+
+// Query is a prepared query. It is safe for concurrent use, on any snapshot.
+type Query struct {
+	source     *algebra.Query
+	args       []string
+	restricted int
+	output     []algebra.Var
+	columns    []string
+	config     exec.Config
+	idle       sync.Pool // of *Rows
+}
+
+// Prepare plans a query.
+func Prepare(source *algebra.Query, opts Options) (*Query, error) {
+	return prepare(source, opts, datasetOf(source.Dataset, opts))
+}
+
+func datasetOf(d *algebra.Dataset, opts Options) exec.Dataset {
+	if d == nil {
+		return exec.Dataset{UnionAll: opts.UnionDefaultGraph}
+	}
+	return exec.Dataset{Default: d.Default, Named: d.Named, HasDefault: true, HasNamed: true}
+}
+
+func prepare(source *algebra.Query, opts Options, dataset exec.Dataset) (*Query, error) {
+	for i, name := range opts.Args {
+		if slices.Contains(opts.Args[:i], name) {
+			return nil, fmt.Errorf("the argument %q is given twice", name)
+		}
+	}
+	all := plan.Columns(source)
+	q := &Query{source: source, args: slices.Clone(opts.Args), restricted: len(opts.Pushdown.Restricted), output: all}
+	if opts.Pushdown.Columns != nil {
+		q.output = pick(all, opts.Pushdown.Columns)
+	}
+	for _, name := range q.output {
+		q.columns = append(q.columns, strings.TrimPrefix(string(name), algebra.HiddenPrefix))
+	}
+	q.config = exec.Config{Dataset: dataset, Service: opts.Service, Plan: plan.New(source, plan.Options{
+		Args:       opts.Args,
+		Output:     q.output,
+		Restricted: pick(all, opts.Pushdown.Restricted),
+		Distinct:   opts.Pushdown.Distinct,
+		BottomUp:   opts.NoOptimize,
+	})}
+	// Building the operators finds the unknown functions.
+	rows, err := q.newRows(false)
+	if err != nil {
+		return nil, err
+	}
+	q.idle.Put(rows)
+	return q, nil
+}
+
+func pick(names []algebra.Var, indexes []int) []algebra.Var {
+	picked := make([]algebra.Var, len(indexes))
+	for i, index := range indexes {
+		picked[i] = names[index]
+	}
+	return picked
+}
+
+// Form returns the form of the query.
+func (q *Query) Form() algebra.Form { return q.source.Form }
+
+// Columns returns the names of the result's columns. ASK has the one column
+// "ask", and CONSTRUCT and DESCRIBE have "subject", "predicate" and "object".
+// The caller must not change the slice.
+func (q *Query) Columns() []string { return q.columns }
+
+// Run starts the query. The snapshot must not be released, nor the input's
+// slices changed, until the Rows are closed.
+func (q *Query) Run(ctx context.Context, snap *store.Snapshot, input Input) (*Rows, error) {
+	if len(input.Args) != len(q.args) || len(input.Restrictions) != q.restricted {
+		return nil, fmt.Errorf("the query takes %d arguments and %d restrictions, not %d and %d",
+			len(q.args), q.restricted, len(input.Args), len(input.Restrictions))
+	}
+	var rows *Rows
+	if !input.Analyze {
+		rows, _ = q.idle.Get().(*Rows)
+	}
+	if rows == nil {
+		var err error
+		if rows, err = q.newRows(input.Analyze); err != nil {
+			return nil, err
+		}
+	}
+	if err := rows.machine.Start(ctx, snap, input); err != nil {
+		rows.Close()
+		return nil, err
+	}
+	return rows, nil
+}
+
+// Explain returns the plan, one line for each operator or detail, without
+// running it.
+func (q *Query) Explain(ctx context.Context, snap *store.Snapshot, input Input) ([]string, error) {
+	input.Analyze = true
+	rows, err := q.Run(ctx, snap, input)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	return rows.Explain()
+}
