@@ -31,7 +31,7 @@ func newBuilder(dims []int, records *recordStore, j *job) *builder {
 		return b
 	}
 	orders := sortOrders(dims)
-	b.sorter = sorter{job: j, orders: orders[1:], presorted: true, limit: j.sortTuples / sliceSortRatio}
+	b.sorter = sorter{job: j, sortPlan: sortPlan{orders: orders[1:], presorted: true}}
 	for _, order := range orders {
 		b.edges = append(b.edges, edgeBuilder{dim: order[0], child: newBuilder(order[1:], records, j)})
 	}

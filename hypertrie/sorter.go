@@ -1,9 +1,6 @@
 package hypertrie
 
-import (
-	"math/bits"
-	"slices"
-)
+import "slices"
 
 // sortOrders returns one order of dims for each of them to lead, starting with
 // dims itself. Each follows from the one before by a stable sort on its lead.
@@ -16,24 +13,49 @@ func sortOrders(dims []int) [][]int {
 	return orders
 }
 
-// sorter gives back a set of tuples in several orders, one after the other.
-// Beyond its limit it spills a run for each order.
-type sorter struct {
-	job    *job
+// sortPlan is the orders in which tuples are wanted, one after the other.
+type sortPlan struct {
 	orders [][]int
 	// presorted tuples arrive without repeats, a stable sort away from orders[0].
 	presorted bool
-	limit     int
-
-	tuples, scratch []Tuple
-	bits            Tuple // the OR of all tuples, unless presorted
-	spill           *spill
 }
 
-// yieldTuples is how many tuples pass between checks for cancellation.
-const yieldTuples = 1 << 14
+// sorter gives back a set of tuples in several orders. A large set is cut into
+// runs that are sorted within the caches, in the background, and kept compressed.
+// That touches far less memory than sorting it whole.
+type sorter struct {
+	sortPlan
+	job *job
+	sortBuffer
+	bits Tuple // the OR of all tuples, unless presorted
 
-func (s *sorter) empty() bool { return len(s.tuples) == 0 && s.spill == nil }
+	runs *runStore
+	// pending is the runs being sorted, oldest first; spare is idle buffers.
+	pending []chan sortedRuns
+	spare   []sortBuffer
+	started int
+}
+
+type sortedRuns struct {
+	byOrder []run
+	buffer  sortBuffer
+}
+
+const (
+	// Runs start at firstRunTuples and grow by that much for every runsPerStep,
+	// which keeps the merge of a huge set narrow.
+	firstRunTuples = 1 << 18
+	runsPerStep    = 48
+	maxPendingRuns = 2
+	// yieldTuples is how many tuples pass between checks for cancellation.
+	yieldTuples = 1 << 14
+)
+
+func (s *sorter) empty() bool { return len(s.tuples) == 0 && s.runs == nil }
+
+func (s *sorter) limit() int {
+	return min(s.job.maxRunTuples, firstRunTuples*(1+s.started/runsPerStep))
+}
 
 func (s *sorter) add(tuples []Tuple) {
 	if !s.presorted {
@@ -42,12 +64,16 @@ func (s *sorter) add(tuples []Tuple) {
 		}
 	}
 	for len(tuples) > 0 && s.job.err == nil {
-		if len(s.tuples) == s.limit {
-			s.spillRuns()
+		if len(s.tuples) == s.limit() {
+			s.startRuns()
 		}
-		n := min(len(tuples), s.limit-len(s.tuples))
+		n := min(len(tuples), s.limit()-len(s.tuples))
 		if need := len(s.tuples) + n; need > cap(s.tuples) {
-			s.tuples = append(make([]Tuple, 0, min(s.limit, max(need, 2*cap(s.tuples)))), s.tuples...)
+			size := min(s.limit(), max(need, 4*cap(s.tuples)))
+			if s.runs != nil {
+				size = s.limit()
+			}
+			s.tuples = append(make([]Tuple, 0, size), s.tuples...)
 		}
 		s.tuples, tuples = append(s.tuples, tuples[:n]...), tuples[n:]
 	}
@@ -56,14 +82,15 @@ func (s *sorter) add(tuples []Tuple) {
 // each yields the tuples in one order, in non-empty stretches. Orders must be
 // asked for in turn, from the first.
 func (s *sorter) each(order int, yield func([]Tuple)) {
-	if s.spill != nil {
+	if s.runs != nil {
 		if len(s.tuples) > 0 {
-			s.spillRuns()
+			s.startRuns()
 		}
-		s.spill.merge(order, yield)
+		s.awaitRuns(0)
+		s.runs.merge(order, s.orders[order], yield)
 		return
 	}
-	s.arrange(order)
+	s.arrange(s.sortPlan, order)
 	for start := 0; start < len(s.tuples); start += yieldTuples {
 		if start > 0 && s.job.failed() {
 			return
@@ -74,97 +101,40 @@ func (s *sorter) each(order int, yield func([]Tuple)) {
 
 func (s *sorter) reset() {
 	s.tuples, s.bits = s.tuples[:0], Tuple{}
-	if s.spill != nil {
-		s.spill.close()
-		s.spill = nil
+	if s.runs != nil {
+		s.awaitRuns(0)
+		s.runs.close()
+		s.runs, s.started = nil, 0
 	}
 }
 
-func (s *sorter) spillRuns() {
-	if s.spill == nil {
-		s.spill = newSpill(s.job, s.orders)
+// startRuns hands the buffer to a goroutine that makes a run for each order.
+func (s *sorter) startRuns() {
+	if s.runs == nil {
+		s.runs = &runStore{job: s.job, byOrder: make([][]run, len(s.orders))}
 	}
-	for order := 0; order < len(s.orders) && s.job.err == nil; order++ {
-		s.arrange(order)
-		s.spill.write(order, s.tuples)
-	}
-	s.tuples = s.tuples[:0]
-}
-
-// arrange takes the tuples from the previous order to the given one.
-func (s *sorter) arrange(order int) {
-	if order > 0 || s.presorted {
-		s.sortBy(s.orders[order][0])
-		return
-	}
-	for _, dim := range slices.Backward(s.orders[0]) {
-		s.sortBy(dim)
-	}
-	s.tuples = slices.Compact(s.tuples)
-}
-
-const (
-	maxInsertionSort = 24
-	maxRadixBits     = 11
-)
-
-// sortBy is a stable radix sort on one dimension.
-func (s *sorter) sortBy(dim int) {
-	tuples := s.tuples
-	if len(tuples) <= maxInsertionSort {
-		insertionSort(tuples, dim)
-		return
-	}
-	low, high, sorted := tuples[0][dim], tuples[0][dim], true
-	for i := range tuples {
-		key := tuples[i][dim]
-		sorted = sorted && key >= high
-		low, high = min(low, key), max(high, key)
-	}
-	if sorted {
-		return
-	}
-	if cap(s.scratch) < len(tuples) {
-		s.scratch = make([]Tuple, min(cap(tuples), 2*len(tuples)))
-	}
-	// A pass has no more counters than is worth it for so many tuples.
-	width := bits.Len64(uint64(high - low))
-	widest := min(maxRadixBits, bits.Len(uint(len(tuples)))+1)
-	passes := (width + widest - 1) / widest
-	step := (width + passes - 1) / passes
-	var counters [1 << maxRadixBits]int
-	for shift := 0; shift < width; shift += step {
-		s.scratch = s.scratch[:len(s.tuples)]
-		distribute(s.scratch, s.tuples, counters[:1<<step], dim, low, uint(shift))
-		s.tuples, s.scratch = s.scratch, s.tuples
-	}
-}
-
-func distribute(dst, src []Tuple, counters []int, dim int, low Key, shift uint) {
-	clear(counters)
-	mask := Key(len(counters) - 1)
-	shift &= 63
-	for i := range src {
-		counters[(src[i][dim]-low)>>shift&mask]++
-	}
-	sum := 0
-	for i, n := range counters {
-		counters[i] = sum
-		sum += n
-	}
-	for i := range src {
-		counter := &counters[(src[i][dim]-low)>>shift&mask]
-		dst[*counter] = src[i]
-		*counter++
-	}
-}
-
-func insertionSort(tuples []Tuple, dim int) {
-	for i := 1; i < len(tuples); i++ {
-		t, j := tuples[i], i
-		for key := t[dim]; j > 0 && tuples[j-1][dim] > key; j-- {
-			tuples[j] = tuples[j-1]
+	s.awaitRuns(maxPendingRuns - 1)
+	done := make(chan sortedRuns, 1)
+	go func(plan sortPlan, result sortedRuns) {
+		for order := range plan.orders {
+			result.buffer.arrange(plan, order)
+			result.byOrder = append(result.byOrder, encodeRun(result.buffer.tuples))
 		}
-		tuples[j] = t
+		done <- result
+	}(s.sortPlan, sortedRuns{buffer: s.sortBuffer})
+	s.pending, s.started, s.sortBuffer = append(s.pending, done), s.started+1, sortBuffer{}
+	if last := len(s.spare) - 1; last >= 0 {
+		s.sortBuffer, s.spare = s.spare[last], s.spare[:last]
+	}
+}
+
+func (s *sorter) awaitRuns(leave int) {
+	for ; len(s.pending) > leave; s.pending = s.pending[1:] {
+		result := <-s.pending[0]
+		for order, r := range result.byOrder {
+			s.runs.add(order, r)
+		}
+		result.buffer.tuples = result.buffer.tuples[:0]
+		s.spare = append(s.spare, result.buffer)
 	}
 }

@@ -44,11 +44,12 @@ type Writer struct {
 
 // job is what all the stages of a Writer share.
 type job struct {
-	ctx      context.Context
-	tempFile func() (TempFile, error)
-	// sortTuples is how many tuples the root's sorter may hold.
-	sortTuples int
-	err        error
+	ctx          context.Context
+	tempFile     func() (TempFile, error)
+	maxRunTuples int
+	// runBytes is how much more of the sorted runs may stay in memory.
+	runBytes int64
+	err      error
 }
 
 func (j *job) fail(err error) {
@@ -65,13 +66,14 @@ func (j *job) failed() bool {
 	return j.err != nil
 }
 
-// The shares of WriterOptions.Memory. A sorter needs its tuples' size twice.
+// The parts of WriterOptions.Memory. There are up to four sorters, each with
+// three buffers that hold their tuples twice.
 const (
-	tupleBytes     = 8 * MaxDepth
-	rootSortShare  = 2 // a half
-	sliceSortRatio = 2 // half of that again, for the slice being built
-	cacheShare     = 4 // a quarter, for written records
-	minSortTuples  = 64
+	runShare     = 2                                           // a half, for sorted runs
+	cacheShare   = 4                                           // a quarter, for written records
+	bufferShare  = 4                                           // a quarter, for sorting
+	bufferBytes  = 4 * (maxPendingRuns + 1) * 2 * 8 * MaxDepth // for each tuple of a run
+	minRunTuples = 64
 )
 
 // NewWriter returns a Writer to an empty output.
@@ -81,9 +83,13 @@ func NewWriter(out Output, options WriterOptions) *Writer {
 		memory = math.MaxInt
 	}
 	w := &Writer{footer: binary.LittleEndian.AppendUint32([]byte(magic), formatVersion)}
-	w.job = job{tempFile: options.TempFile, sortTuples: max(minSortTuples, int(memory/rootSortShare/(2*tupleBytes)))}
+	w.job = job{
+		tempFile:     options.TempFile,
+		maxRunTuples: max(minRunTuples, int(memory/bufferShare/bufferBytes)),
+		runBytes:     memory / runShare,
+	}
 	w.records = newRecordStore(out, memory/cacheShare, &w.job)
-	w.sorter = sorter{job: &w.job, orders: sortOrders([]int{0, 1, 2}), limit: w.job.sortTuples}
+	w.sorter = sorter{job: &w.job, sortPlan: sortPlan{orders: sortOrders([]int{0, 1, 2})}}
 	return w
 }
 
