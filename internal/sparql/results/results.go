@@ -23,13 +23,13 @@ const (
 
 var formats = [...]struct {
 	name, mediaType string
-	newEncoder      func() encoder
+	newEncoder      func() resultEncoder
 	read            func(*bufio.Reader) (*Table, error)
 }{
-	JSON: {"JSON", "application/sparql-results+json", func() encoder { return &jsonEncoder{} }, readJSON},
-	XML:  {"XML", "application/sparql-results+xml", func() encoder { return &xmlEncoder{} }, readXML},
-	CSV:  {"CSV", "text/csv", func() encoder { return csvEncoder{} }, nil},
-	TSV:  {"TSV", "text/tab-separated-values", func() encoder { return tsvEncoder{} }, readTSV},
+	JSON: {"JSON", "application/sparql-results+json", func() resultEncoder { return &jsonEncoder{} }, readJSON},
+	XML:  {"XML", "application/sparql-results+xml", func() resultEncoder { return &xmlEncoder{} }, readXML},
+	CSV:  {"CSV", "text/csv", func() resultEncoder { return csvEncoder{} }, nil},
+	TSV:  {"TSV", "text/tab-separated-values", func() resultEncoder { return tsvEncoder{} }, readTSV},
 }
 
 // String returns the format's name.

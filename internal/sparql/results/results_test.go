@@ -11,6 +11,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
+	"github.com/tpgwire/tpgwire/internal/rdf/isomorphism"
+	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 )
 
 func write(f Format, table *Table) (string, error) {
@@ -84,13 +86,43 @@ func TestBoolean(t *testing.T) {
 
 func TestControlCharacters(t *testing.T) {
 	table := &Table{Vars: []string{"a"}, Rows: [][]rdf.Term{{rdf.NewString("\x00\x1f")}}}
-	var refused *CharacterError
+	var refused *InexpressibleError
 	if _, err := write(XML, table); !errors.As(err, &refused) {
 		t.Errorf("XML: %v", err)
 	}
 	document, _ := write(JSON, table)
 	if got, err := Read(strings.NewReader(document), JSON); err != nil || !reflect.DeepEqual(got, table) {
 		t.Errorf("JSON: %v, %v", got, err)
+	}
+}
+
+func TestRDFXML(t *testing.T) {
+	s, p := rdf.NewIRI("http://e/s?a&b"), rdf.NewIRI("http://e/1p.é-2")
+	want := []rdf.Quad{
+		{Subject: s, Predicate: rdf.NewIRI(rdf.RDFType), Object: rdf.NewBlank("1")},
+		{Subject: rdf.NewBlank("1"), Predicate: p, Object: s},
+		{Subject: s, Predicate: p, Object: rdf.NewLangString(" <a>\r\n", "en")},
+		{Subject: s, Predicate: p, Object: rdf.NewLiteral("", rdf.XSDInteger)},
+		{Subject: s, Predicate: p, Object: rdf.NewString("")},
+	}
+	var out bytes.Buffer
+	w := NewRDFXMLWriter(&out)
+	for _, q := range want {
+		if err := w.Write([]rdf.Term{q.Subject, q.Predicate, q.Object}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, predicate := range []string{"http://e/1", rdf.RDFNamespace + "li"} {
+		if err := w.Write([]rdf.Term{s, rdf.NewIRI(predicate), s}); err == nil {
+			t.Errorf("<%s> was written", predicate)
+		}
+	}
+	if err := w.Close(); err != nil {
+		t.Fatal(err)
+	}
+	got, err := rdfio.ReadAll(t.Context(), rdfio.Source{Name: "out.rdf", Reader: &out}, rdfio.Options{})
+	if err := errors.Join(err, isomorphism.Quads(got, want)); err != nil {
+		t.Error(err)
 	}
 }
 

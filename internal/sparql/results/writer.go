@@ -13,12 +13,17 @@ type encoder interface {
 	head(dst []byte, vars []string) []byte
 	row(dst []byte, terms []rdf.Term) ([]byte, error)
 	tail(dst []byte) []byte
+}
+
+// resultEncoder can also append the whole answer to ASK.
+type resultEncoder interface {
+	encoder
 	boolean(dst []byte, value bool) []byte
 }
 
-// ChunkSize is how much a Writer gathers before it writes. A smaller document
+// chunkSize is how much a Writer gathers before it writes. A smaller document
 // is written in one piece, by Close.
-const ChunkSize = 128 << 10
+const chunkSize = 128 << 10
 
 var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
@@ -33,20 +38,24 @@ type Writer struct {
 // NewWriter starts a document. Only Close completes it, so a JSON or XML
 // document that is given up does not parse.
 func NewWriter(out io.Writer, f Format, vars []string) *Writer {
-	w := &Writer{out: out, encoder: formats[f].newEncoder(), pooled: buffers.Get().(*[]byte)}
-	w.buf = w.encoder.head(slices.Grow((*w.pooled)[:0], 2*ChunkSize), vars)
+	return newWriter(out, formats[f].newEncoder(), vars)
+}
+
+func newWriter(out io.Writer, e encoder, vars []string) *Writer {
+	w := &Writer{out: out, encoder: e, pooled: buffers.Get().(*[]byte)}
+	w.buf = w.encoder.head(slices.Grow((*w.pooled)[:0], 2*chunkSize), vars)
 	return w
 }
 
 // Write adds a solution, with a term for each variable and the zero Term for
-// an unbound one. It keeps no reference to the terms. It fails for a character
-// that XML cannot hold.
+// an unbound one. It keeps no reference to the terms. Only the XML formats can
+// fail with an *InexpressibleError.
 func (w *Writer) Write(terms []rdf.Term) error {
 	buf, err := w.encoder.row(w.buf, terms)
 	if err != nil {
 		return err
 	}
-	if w.buf = buf; len(buf) >= ChunkSize {
+	if w.buf = buf; len(buf) >= chunkSize {
 		w.buf = buf[:0]
 		_, err = w.out.Write(buf)
 	}
@@ -56,7 +65,7 @@ func (w *Writer) Write(terms []rdf.Term) error {
 // Close completes the document. The Writer must not be used afterwards.
 func (w *Writer) Close() error {
 	_, err := w.out.Write(w.encoder.tail(w.buf))
-	if cap(w.buf) <= 4*ChunkSize {
+	if cap(w.buf) <= 4*chunkSize {
 		*w.pooled = w.buf
 		buffers.Put(w.pooled)
 	}

@@ -15,25 +15,29 @@ import (
 	"github.com/tpgwire/tpgwire/internal/rdf"
 )
 
-const xmlStart = `<?xml version="1.0" encoding="UTF-8"?>` + "\n" + `<sparql xmlns="http://www.w3.org/2005/sparql-results#">` + "\n"
+const (
+	xmlDeclaration = `<?xml version="1.0" encoding="UTF-8"?>` + "\n"
+	xmlStart       = xmlDeclaration + `<sparql xmlns="http://www.w3.org/2005/sparql-results#">` + "\n"
+)
 
-// CharacterError reports a term that XML cannot hold, even with escapes.
-type CharacterError struct{ Character rune }
+// InexpressibleError reports a term that the format cannot hold, even with escapes.
+type InexpressibleError struct{ message string }
 
-func (e *CharacterError) Error() string {
-	return fmt.Sprintf("a result holds the character %U, which XML cannot express; ask for JSON or TSV", e.Character)
-}
+func (e *InexpressibleError) Error() string { return e.message }
+
+// xmlText escapes text, and remembers if it could not.
+type xmlText struct{ err error }
 
 type xmlEncoder struct {
 	// openings has the start tag of each variable's binding.
 	openings []string
-	err      error
+	xmlText
 }
 
 // 0xEF starts U+FFFE and U+FFFF, among others.
 var xmlEscaped = controlsAnd("<>&\"\xEF")
 
-func (e *xmlEncoder) text(dst []byte, s string) []byte {
+func (e *xmlText) text(dst []byte, s string) []byte {
 	for {
 		n := xmlEscaped.plain(s)
 		if dst = append(dst, s[:n]...); n == len(s) {
@@ -50,7 +54,7 @@ func (e *xmlEncoder) text(dst []byte, s string) []byte {
 		case r == '"' || r == '\t' || r == '\n' || r == '\r':
 			dst = append(strconv.AppendInt(append(dst, "&#"...), int64(r), 10), ';')
 		case r < ' ' || r == 0xFFFE || r == 0xFFFF:
-			e.err = &CharacterError{r}
+			e.err = &InexpressibleError{fmt.Sprintf("XML cannot express the character %U; ask for another format", r)}
 		default:
 			dst = append(dst, s[n:n+size]...)
 		}
