@@ -1,0 +1,224 @@
+package store
+
+import (
+	"crypto/rand"
+	"database/sql/driver"
+	"iter"
+	"strings"
+	"sync"
+	"unsafe"
+
+	"github.com/tpgwire/tpgwire/dict"
+	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/rdf"
+)
+
+// ID stands for a term within one generation. 0 is no term, or the default graph.
+// Main's terms are numbered from 1 in key order. A delta term's id has its
+// rdf.Group above the low 48 bits, which go on counting where main's ids end.
+type ID = hypertrie.Key
+
+const (
+	// DefaultGraph is the id of the default graph.
+	DefaultGraph ID = 0
+	// FirstComputed is the first of the ids that the store never uses.
+	FirstComputed ID = 1 << 61
+
+	groupShift = 48
+	countMask  = 1<<groupShift - 1
+)
+
+// DeltaRange returns the ids, inclusive, that the delta terms of a group can have.
+func DeltaRange(g rdf.Group) (low, high ID) {
+	low = ID(g) << groupShift
+	return low, low | countMask
+}
+
+// NewBlank returns a blank node that no store has.
+func NewBlank() rdf.Term { return rdf.NewBlank("u" + strings.ToLower(rand.Text()[:20])) }
+
+// deltaTerms are the terms that main lacks. They are only ever added, even by
+// transactions that roll back, so an id never changes its meaning.
+type deltaTerms struct {
+	// mu guards ids against readers. The writer reads without it.
+	mu  sync.RWMutex
+	ids map[string]ID
+	// keys is the writer's. Each snapshot has a slice of it.
+	keys []string
+	// hugeIntegers is the writer's too.
+	hugeIntegers bool
+}
+
+// find is for the writer.
+func (g *generation) find(key []byte) (ID, bool) {
+	if id, ok := g.terms.ids[string(key)]; ok || len(key) == 0 {
+		return id, true
+	}
+	return g.findInMain(key)
+}
+
+// intern is for the writer.
+func (g *generation) intern(key []byte) ID {
+	if id, ok := g.find(key); ok {
+		return id
+	}
+	t, own := &g.terms, string(key)
+	id := ID(key[0])<<groupShift | (g.sortedEnd + ID(len(t.keys)))
+	t.keys = append(t.keys, own)
+	if group := rdf.KeyGroup(own); group.Class() == rdf.ClassInteger {
+		small := group.Int64Range()
+		t.hugeIntegers = t.hugeIntegers || own < string(small.Low) || own >= string(small.High)
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.ids == nil {
+		t.ids = map[string]ID{}
+	}
+	t.ids[own] = id
+	return id
+}
+
+func (g *generation) findInMain(key []byte) (ID, bool) {
+	if rank, found := g.dictionary.Seek(key); found {
+		return ID(rank) + 1, true
+	}
+	return 0, false
+}
+
+// Lookup returns a term's id. A term may have one without being in any statement.
+func (s *Snapshot) Lookup(t rdf.Term) (ID, bool) {
+	var buffer [192]byte
+	return s.LookupKey(rdf.AppendKey(buffer[:0], t))
+}
+
+// LookupKey is Lookup for a term's key.
+func (s *Snapshot) LookupKey(key []byte) (ID, bool) {
+	if len(key) == 0 {
+		return 0, true
+	}
+	if id, ok := s.main.findInMain(key); ok || len(s.deltaKeys) == 0 {
+		return id, ok
+	}
+	t := &s.main.terms
+	t.mu.RLock()
+	id, ok := t.ids[string(key)]
+	t.mu.RUnlock()
+	if !ok || !s.hasTerm(id) {
+		return 0, false
+	}
+	return id, true
+}
+
+func (s *state) hasTerm(id ID) bool {
+	return id < s.main.sortedEnd || id > countMask && id < FirstComputed && id&countMask-s.main.sortedEnd < ID(len(s.deltaKeys))
+}
+
+// deltaKey is for any id that is not main's.
+func (s *state) deltaKey(id ID) string {
+	if id == 0 {
+		return ""
+	}
+	if !s.hasTerm(id) {
+		panic(s.main.strayID(id))
+	}
+	return s.deltaKeys[id&countMask-s.main.sortedEnd]
+}
+
+func (s *state) inMain(id ID) bool { return id-1 < s.main.sortedEnd-1 }
+
+// Key returns a term's key. Like all strings of a snapshot, it may be kept.
+func (s *Snapshot) Key(id ID) string {
+	if s.inMain(id) {
+		return s.decoded(id).key
+	}
+	return s.deltaKey(id)
+}
+
+// Term returns the term with the given id.
+func (s *Snapshot) Term(id ID) rdf.Term { return rdf.DecodeKey(s.Key(id)) }
+
+// Text returns a term's text as a SQL cell shows it.
+func (s *Snapshot) Text(id ID) string { return rdf.KeyText(s.Key(id)) }
+
+// TextValue is Text as a boxed string, and nil for the id 0. It allocates nothing
+// for a term that was lately asked for.
+func (s *Snapshot) TextValue(id ID) driver.Value {
+	if id == 0 {
+		return nil
+	}
+	return s.decoded(id).text
+}
+
+// AppendKey appends a term's key, in constant time and without the cache.
+func (s *Snapshot) AppendKey(dst []byte, id ID) []byte {
+	if s.inMain(id) {
+		return s.main.dictionary.AppendKey(dst, dict.ID(id-1))
+	}
+	return append(dst, s.deltaKey(id)...)
+}
+
+// AppendText appends a term's text, in constant time and without the cache.
+func (s *Snapshot) AppendText(dst []byte, id ID) []byte {
+	start := len(dst)
+	dst = s.AppendKey(dst, id)
+	key := dst[start:]
+	length := len(rdf.KeyText(unsafe.String(unsafe.SliceData(key), len(key))))
+	return append(dst[:start], key[len(key)-length:]...)
+}
+
+// Group returns a term's group without decoding it, and 0 for the id 0.
+func (s *Snapshot) Group(id ID) rdf.Group {
+	if !s.inMain(id) {
+		return rdf.Group(id >> groupShift)
+	}
+	spans := s.main.groups()
+	for id >= spans[0].end {
+		spans = spans[1:]
+	}
+	return spans[0].group
+}
+
+// groupSpan ends main's ids of one group.
+type groupSpan struct {
+	group rdf.Group
+	end   ID
+}
+
+func (g *generation) findGroups() (spans []groupSpan) {
+	for rank := dict.ID(0); uint64(rank) < g.dictionary.Len(); {
+		key := g.dictionary.AppendKey(nil, rank)
+		if len(key) == 0 || key[0] == 0xFF {
+			panic(g.badTerm(ID(rank) + 1))
+		}
+		rank, _ = g.dictionary.Seek([]byte{key[0] + 1})
+		spans = append(spans, groupSpan{rdf.Group(key[0]), ID(rank) + 1})
+	}
+	return spans
+}
+
+// SortedEnd returns the id after main's last.
+func (s *Snapshot) SortedEnd() ID { return s.main.sortedEnd }
+
+// HasDeltaTerms reports whether any term has an id beyond SortedEnd.
+func (s *Snapshot) HasDeltaTerms() bool { return len(s.deltaKeys) > 0 }
+
+// HasHugeDeltaIntegers reports whether a delta term is an integer beyond int64.
+func (s *Snapshot) HasHugeDeltaIntegers() bool { return s.hugeIntegers }
+
+// Seek returns main's first id whose key is at or above key, or SortedEnd.
+func (s *Snapshot) Seek(key []byte) ID {
+	rank, _ := s.main.dictionary.Seek(key)
+	return ID(rank) + 1
+}
+
+// Scan iterates over main's terms with ids from from up to, but without, to. A
+// key is valid until the next step.
+func (s *Snapshot) Scan(from, to ID) iter.Seq2[ID, []byte] {
+	return func(yield func(ID, []byte) bool) {
+		for rank, key := range s.main.dictionary.Range(dict.ID(max(from, 1)-1), dict.ID(max(to, 1)-1)) {
+			if !yield(ID(rank)+1, key) {
+				return
+			}
+		}
+	}
+}
