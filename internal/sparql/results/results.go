@@ -4,6 +4,7 @@ package results
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 
@@ -72,7 +73,9 @@ func Read(r io.Reader, f Format) (*Table, error) {
 	}
 	in := bufio.NewReader(r)
 	const byteOrderMark = "\uFEFF"
-	if start, _ := in.Peek(len(byteOrderMark)); string(start) == byteOrderMark {
+	if start, err := in.Peek(len(byteOrderMark)); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	} else if string(start) == byteOrderMark {
 		_, _ = in.Discard(len(start)) // it is buffered
 	}
 	table, err := formats[f].read(in)
