@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/exec"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
@@ -70,13 +71,14 @@ func IsComputed(id store.ID) bool { return exec.IsComputed(id) }
 
 // Query is a prepared query. It is safe for concurrent use, on any snapshot.
 type Query struct {
-	source     *algebra.Query
-	args       []string
-	restricted int
-	output     []algebra.Var
-	columns    []string
-	config     exec.Config
-	idle       sync.Pool // of *Rows
+	source  *algebra.Query
+	opts    Options
+	output  []algebra.Var
+	columns []string
+	config  exec.Config
+	idle    sync.Pool // of *Rows
+	// partial has a *Query for each choice of arguments that runs left unbound.
+	partial sync.Map
 }
 
 // Prepare plans a query.
@@ -98,7 +100,9 @@ func prepare(source *algebra.Query, opts Options, dataset exec.Dataset) (*Query,
 		}
 	}
 	all := plan.Columns(source)
-	q := &Query{source: source, args: slices.Clone(opts.Args), restricted: len(opts.Pushdown.Restricted), output: all}
+	pushdown := &opts.Pushdown
+	opts.Args, pushdown.Columns, pushdown.Restricted = slices.Clone(opts.Args), slices.Clone(pushdown.Columns), slices.Clone(pushdown.Restricted)
+	q := &Query{source: source, opts: opts, output: all}
 	if opts.Pushdown.Columns != nil {
 		q.output = pick(all, opts.Pushdown.Columns)
 	}
@@ -137,12 +141,16 @@ func (q *Query) Form() algebra.Form { return q.source.Form }
 // The caller must not change the slice.
 func (q *Query) Columns() []string { return q.columns }
 
-// Run starts the query. The snapshot must not be released, nor the input's
-// slices changed, until the Rows are closed.
+// Run starts the query. An argument that is the zero Term stays an ordinary
+// variable. The snapshot must not be released, nor the input's slices changed,
+// until the Rows are closed.
 func (q *Query) Run(ctx context.Context, snap *store.Snapshot, input Input) (*Rows, error) {
-	if len(input.Args) != len(q.args) || len(input.Restrictions) != q.restricted {
+	if len(input.Args) != len(q.opts.Args) || len(input.Restrictions) != len(q.opts.Pushdown.Restricted) {
 		return nil, fmt.Errorf("the query takes %d arguments and %d restrictions, not %d and %d",
-			len(q.args), q.restricted, len(input.Args), len(input.Restrictions))
+			len(q.opts.Args), len(q.opts.Pushdown.Restricted), len(input.Args), len(input.Restrictions))
+	}
+	if slices.ContainsFunc(input.Args, rdf.Term.IsZero) {
+		return q.runPartly(ctx, snap, input)
 	}
 	var rows *Rows
 	if !input.Analyze {
@@ -159,6 +167,27 @@ func (q *Query) Run(ctx context.Context, snap *store.Snapshot, input Input) (*Ro
 		return nil, err
 	}
 	return rows, nil
+}
+
+// runPartly runs the query as planned without the arguments that are unbound.
+func (q *Query) runPartly(ctx context.Context, snap *store.Snapshot, input Input) (*Rows, error) {
+	opts, given := q.opts, input.Args
+	opts.Args, input.Args = nil, nil
+	for i, term := range given {
+		if !term.IsZero() {
+			opts.Args, input.Args = append(opts.Args, q.opts.Args[i]), append(input.Args, term)
+		}
+	}
+	key := fmt.Sprintf("%q", opts.Args)
+	known, ok := q.partial.Load(key)
+	if !ok {
+		prepared, err := prepare(q.source, opts, q.config.Dataset)
+		if err != nil {
+			return nil, err
+		}
+		known, _ = q.partial.LoadOrStore(key, prepared)
+	}
+	return known.(*Query).Run(ctx, snap, input)
 }
 
 // Explain returns the plan, one line for each operator or detail, without

@@ -23,7 +23,7 @@ func (q *Query) Types(snap *store.Snapshot, args []expr.Types) (types []expr.Typ
 	t.layout.Reset(snap)
 	for i, arg := range args {
 		if arg != 0 {
-			t.args[algebra.Var(q.args[i])] = arg
+			t.args[algebra.Var(q.opts.Args[i])] = arg
 		}
 	}
 	var vars typing

@@ -72,7 +72,7 @@ func (b *builder) build(n plan.Node, d demand) operator {
 	if d.repeated && b.needsIsolation(n, d) {
 		return b.materialise(n, d)
 	}
-	hidden := unseen(n).Intersect(d.outer)
+	hidden := unseen(n).Intersect(d.outer).Without(b.args)
 	if len(hidden) == 0 {
 		return b.traced(n, d)
 	}

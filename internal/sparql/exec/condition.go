@@ -149,7 +149,7 @@ func (c *condition) judgeRestriction(r *Restriction) {
 // holds reports whether the row meets the condition.
 func (c *condition) holds() bool {
 	m := c.m
-	if !c.single() {
+	if !c.hasOnly {
 		if c.pair != nil {
 			// Two stored terms of which one is no literal are equal only if they are the same.
 			x, y := m.row[c.pair[0]], m.row[c.pair[1]]

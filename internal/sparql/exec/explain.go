@@ -144,7 +144,7 @@ func (op *match) describe(s *step) []string {
 	}
 	for _, c := range op.conditions {
 		kind := "Filter: "
-		if c.single() && op.node.Certain.Has(c.only) {
+		if c.hasOnly && op.node.Certain.Has(c.only) {
 			if c.prepare(); c.narrows() {
 				kind = "Id Ranges: "
 			}

@@ -50,10 +50,6 @@ func (b *builder) expression(source *plan.Expr) *expression {
 	return e
 }
 
-// single reports whether the value depends on e.only alone in this run. An
-// argument that the run left unbound is a variable like any other.
-func (e *expression) single() bool { return e.hasOnly && (len(e.Reads) == 1 || !e.m.freeArgs) }
-
 // value returns the expression's value, which is valid until the next call or
 // until one of its variables changes.
 func (e *expression) value() expr.Value {
@@ -61,7 +57,7 @@ func (e *expression) value() expr.Value {
 	if e.plain {
 		return m.decoder(e.source).value(m, m.row[e.source])
 	}
-	if !e.single() || IsComputed(m.row[e.only]) {
+	if !e.hasOnly || IsComputed(m.row[e.only]) {
 		return e.program.Eval(&m.eval)
 	}
 	result, known := e.results.find(m, m.row[e.only], m.run)
@@ -105,7 +101,7 @@ func (c *computation) id() store.ID {
 		return m.row[c.source]
 	case c.tag == passingTag:
 		return m.place(c.value(), c.tag)
-	case !c.single() || IsComputed(m.row[c.only]):
+	case !c.hasOnly || IsComputed(m.row[c.only]):
 		return m.place(c.program.Eval(&m.eval), c.tag)
 	}
 	id, known := c.ids.find(m, m.row[c.only], m.run)

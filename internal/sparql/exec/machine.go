@@ -46,7 +46,7 @@ type Config struct {
 
 // Input is what differs between runs.
 type Input struct {
-	// Args has a term for each argument. The zero Term leaves it unbound.
+	// Args has a term for each argument.
 	Args []rdf.Term
 	// Restrictions has an entry for each restricted column.
 	Restrictions []Restriction
@@ -92,10 +92,8 @@ type Machine struct {
 	epoch, run uint64
 	version    uint64
 
-	ctx   context.Context
-	input Input
-	// freeArgs says that the run left some argument unbound.
-	freeArgs  bool
+	ctx       context.Context
+	input     Input
 	state     state
 	err       error
 	remaining uint64
@@ -150,14 +148,8 @@ func (m *Machine) Start(ctx context.Context, snap *store.Snapshot, input Input) 
 	m.charge()
 	m.eval.Reset()
 	clear(m.row)
-	m.freeArgs = false
 	for i, slot := range m.Plan.Args {
-		m.row[slot], m.pinned[slot] = m.intern(input.Args[i]), 0
-		if m.row[slot] != 0 {
-			m.pinned[slot] = 1
-		} else {
-			m.freeArgs = true
-		}
+		m.row[slot], m.pinned[slot] = m.intern(input.Args[i]), 1
 	}
 	m.remaining, m.state = unlimited, started
 	if input.HasLimit {

@@ -103,10 +103,8 @@ func (d *domain) prepare(m *Machine) {
 	d.run = m.run
 	d.ids = append(d.ids[:0], idrange.Everything...)
 	for _, c := range d.conditions {
-		if c.single() {
-			c.prepare()
-			d.ids, d.spare = idrange.AppendIntersection(d.spare[:0], d.ids, c.candidates), d.ids
-		}
+		c.prepare()
+		d.ids, d.spare = idrange.AppendIntersection(d.spare[:0], d.ids, c.candidates), d.ids
 	}
 	d.narrowed = !slices.Equal(d.ids, idrange.Everything)
 }

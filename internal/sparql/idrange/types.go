@@ -50,6 +50,9 @@ func (l *Layout) integerTypes(edges *hypertrie.Edges, first, end store.ID) expr.
 		last, _ := edges.Prev(end)
 		return types | of(first) | of(last)
 	}
+	if !l.snap.HasHugeDeltaIntegers() {
+		return types
+	}
 	for id, ok := first, true; ok && id <= end && types == expr.IntegerType; id, ok = edges.Next(id + 1) {
 		types |= of(id)
 	}

@@ -288,7 +288,7 @@ type Project struct {
 
 func newProject(input Node, kept Set) *Project {
 	in := input.Vars()
-	return &Project{Variables{in.Certain.Intersect(kept), in.Possible.Intersect(kept), in.Mentioned}, input, kept}
+	return &Project{Variables{in.Certain.Intersect(kept), kept, in.Mentioned.Union(kept)}, input, kept}
 }
 
 // Distinct removes duplicates.

@@ -46,7 +46,7 @@ type Plan struct {
 
 // Options are what a plan depends on besides its query.
 type Options struct {
-	// Args name the variables that each run may bind.
+	// Args name the variables that each run binds.
 	Args []string
 	// Output names the columns.
 	Output []algebra.Var

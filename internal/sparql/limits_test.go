@@ -1,0 +1,185 @@
+package sparql
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tpgwire/tpgwire/internal/budget"
+	"github.com/tpgwire/tpgwire/internal/rdf"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+func repeat(n int, separator string, item func(i int) string) string {
+	items := make([]string, n)
+	for i := range items {
+		items[i] = item(i)
+	}
+	return strings.Join(items, separator)
+}
+
+// chain has n steps along :next, and each node's number under :n. The nodes also
+// lead to each other by :hop, so that a search meets a wide frontier.
+func chain(t *testing.T, n int) *store.Snapshot {
+	s := newStore(t)
+	text := repeat(n, "\n", func(i int) string {
+		return fmt.Sprintf(":x%d :next :x%d ; :n %[1]d ; :hop :x%[3]d, :x%d .", i, i+1, 2*i%n, (2*i+1)%(n/2))
+	})
+	must(s.Load(t.Context(), trigSource(text), store.LoadOptions{}))(t)
+	s.compact()
+	return s.snapshot()
+}
+
+func drain(ctx context.Context, q *Query, snap *store.Snapshot, input Input) error {
+	rows, err := q.Run(ctx, snap, input)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for {
+		if batch, err := rows.Next(); batch.Len() == 0 {
+			return err
+		}
+	}
+}
+
+func TestLargeInput(t *testing.T) {
+	const n = 20_000
+	snap := chain(t, n)
+	node := func(i int) string { return fmt.Sprint(":x", 2*i) }
+	for pattern, want := range map[string]int{
+		":x0 :next+ ?x":                                         n,
+		"?x (:next/:next)* :x20000":                             n/2 + 1,
+		":x1 :hop* ?x":                                          n/2 + n/4,
+		"?x :n ?n . ?x :next* :x100":                            101,
+		"?x :n ?n . ?y :n ?m . ?z :n 1":                         n * n,
+		"VALUES ?x { " + repeat(n, " ", node) + " } ?x :n ?n":   n / 2,
+		"?x :n ?n FILTER(?x IN (" + repeat(n, ",", node) + "))": n / 2,
+		"?x :n ?n FILTER(?n NOT IN (" + repeat(n, ",", func(i int) string { return fmt.Sprint(i + 5) }) + "))": 5,
+		repeat(2000, " UNION ", func(i int) string { return "{ " + node(i) + " :n [] }" }):                     2000,
+		"?v0 :n 7 . " + repeat(200, ".", func(i int) string { return fmt.Sprintf("?v%d :next ?v%d", i, i+1) }): 1,
+		"?x :n 7 " + repeat(300, " ", func(i int) string { return fmt.Sprintf("OPTIONAL { ?x :n ?v%d }", i) }): 1,
+		"?x :n ?n OPTIONAL { ?x :hop ?y FILTER(?n < 9) } MINUS { { ?y :n ?k } UNION { ?x :none ?k } }":         n - 9,
+		"{ SELECT ?x { ?x :n ?n } ORDER BY DESC(?n) LIMIT 5000 } ?x :n ?m FILTER(?m >= 15000)":                 5000,
+		"{ SELECT ?x { ?x :n ?n } ORDER BY (0 - ?n) LIMIT 100 OFFSET 4950 } ?x :n ?m FILTER(?m >= 15000)":      50,
+	} {
+		q := must(Prepare(parse(t, "SELECT (COUNT(*) AS ?count) { "+pattern+" }"), Options{}))(t)
+		if got := must(answer(t, q, snap, Input{}, false))(t); got[0] != fmt.Sprint(want) {
+			t.Errorf("%.80s has %s solutions, want %d", pattern, got[0], want)
+		}
+	}
+}
+
+// endless are patterns that would run for hours, each in another kind of loop.
+var endless = []string{
+	"?a :n ?x . ?b :n ?y . ?c :n ?z FILTER(?x + ?y + ?z < 0)",
+	"?a :n ?x . ?b :n ?y . ?c :n ?z FILTER(RAND() < 0)",
+	"?a :next* ?b . ?b :next* ?c . ?c :next* ?d FILTER(STR(?a) = CONCAT(STR(?d), 'x'))",
+	"?a :n ?x OPTIONAL { ?b :n ?y } OPTIONAL { ?c :n ?z } FILTER(?x + ?y + ?z < 0)",
+	"{ SELECT ?x ?y ?z { ?a :n ?x . ?b :n ?y . ?c :n ?z } ORDER BY (?x * ?y * ?z) LIMIT 1 }",
+	"{ SELECT ?x ?y ?z { ?a :n ?x . ?b :n ?y . ?c :n ?z } OFFSET 1000000000000 }",
+	"{ SELECT (SUM(?x * ?y * ?z) AS ?sum) { ?a :n ?x . ?b :n ?y . ?c :n ?z } }",
+}
+
+func TestCancellation(t *testing.T) {
+	snap := chain(t, 4000)
+	for _, pattern := range endless {
+		q := must(Prepare(parse(t, "SELECT * { "+pattern+" }"), Options{}))(t)
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Millisecond)
+		if err := drain(ctx, q, snap, Input{}); !errors.Is(err, context.DeadlineExceeded) {
+			t.Errorf("%s ended with %v", pattern, err)
+		}
+		cancel()
+	}
+}
+
+func TestLimitStreams(t *testing.T) {
+	snap := chain(t, 4000)
+	const huge = "?a :n ?u . ?b :n ?v . ?c :n ?w . ?d :n ?x . ?e :n ?y . ?f :n ?z"
+	for _, text := range []string{
+		"SELECT * { " + huge + " } LIMIT 10",
+		"SELECT (1 AS ?one) { " + huge + " } LIMIT 10",
+		"SELECT DISTINCT ?a ?f { " + huge + " OPTIONAL { ?a :next* ?k } } LIMIT 10",
+	} {
+		if got := must(answer(t, must(Prepare(parse(t, text), Options{}))(t), snap, Input{}, false))(t); len(got) != 10 {
+			t.Errorf("%s has %d rows", text, len(got))
+		}
+	}
+	q := must(Prepare(parse(t, "SELECT (COUNT(*) AS ?n) { "+huge+" }"), Options{}))(t)
+	if err := drain(t.Context(), q, snap, Input{}); !errors.Is(err, ErrTooManySolutions) {
+		t.Errorf("a count beyond 64 bits ended with %v", err)
+	}
+}
+
+func TestMemoryBudget(t *testing.T) {
+	snap := chain(t, 400)
+	const pairs = "{ ?a :n ?x . ?b :n ?y }"
+	for text, fits := range map[string]bool{
+		"SELECT ?a ?b (CONCAT(STR(?a), STR(?b)) AS ?c) " + pairs:              true,
+		"SELECT ?a ?b " + pairs + " ORDER BY ?y ?x LIMIT 10":                  true,
+		"SELECT ?a ?b " + pairs + " ORDER BY ?y ?x":                           false,
+		"SELECT DISTINCT (CONCAT(STR(?a), STR(?b)) AS ?c) " + pairs:           false,
+		"SELECT ?a ?b (COUNT(*) AS ?n) " + pairs + " GROUP BY ?a ?b":          false,
+		"SELECT (GROUP_CONCAT(STR(?a)) AS ?all) " + pairs:                     false,
+		"SELECT * { :x0 :n ?n { SELECT ?a ?b " + pairs + " LIMIT 1000000 } }": false,
+		"CONSTRUCT { ?a :with ?b } " + pairs:                                  false,
+	} {
+		limit := budget.New("the query", 1<<20, nil)
+		err := drain(budget.With(t.Context(), limit), must(Prepare(parse(t, text), Options{}))(t), snap, Input{})
+		if _, exceeded := errors.AsType[*budget.ExceededError](err); exceeded == fits || fits && err != nil {
+			t.Errorf("%s ended with %v", text, err)
+		}
+		if limit.Used() != 0 {
+			t.Errorf("%s kept %d bytes", text, limit.Used())
+		}
+	}
+}
+
+func TestRunsDoNotAllocate(t *testing.T) {
+	snap := chain(t, 400)
+	input := Input{Args: parseTerms(t, ":x7")}
+	for _, text := range []string{
+		"SELECT ?n { ?who :n ?n }",
+		"SELECT * { ?who :hop ?a . ?a :hop ?b OPTIONAL { ?b :n ?n FILTER(?n > 29) } }",
+		"SELECT ?a (COUNT(*) AS ?n) { ?who :next+ ?a . ?a :hop ?b } GROUP BY ?a ORDER BY DESC(?n) ?a LIMIT 5",
+	} {
+		// The pool is left out, since the race detector makes it forget.
+		rows := must(must(Prepare(parse(t, text), Options{Args: []string{"who"}}))(t).newRows(false))(t)
+		allocations := testing.AllocsPerRun(20, func() {
+			check(t, rows.machine.Start(t.Context(), snap, input))
+			if batch, err := rows.Next(); batch.Len() == 0 {
+				t.Fatal("no rows", err)
+			}
+			rows.machine.Stop()
+		})
+		if allocations > 0 {
+			t.Errorf("%s allocates %v times a run", text, allocations)
+		}
+	}
+}
+
+func TestHooks(t *testing.T) {
+	s := newStore(t)
+	load := func(_ context.Context, iri string) (io.ReadCloser, string, error) {
+		text := map[string]string{exampleNamespace + "good": "<a> <at> <one>, <two> .", exampleNamespace + "bad": "<b> <at> <one> . <b>"}[iri]
+		return io.NopCloser(strings.NewReader(text)), "text/turtle", nil
+	}
+	if n := must(s.update("LOAD :good ; LOAD SILENT :bad ; LOAD :good INTO GRAPH :g", UpdateOptions{Load: load}))(t); n != 4 {
+		t.Errorf("LOAD added %d statements", n)
+	}
+	var asked []string
+	service := func(_ context.Context, endpoint, _ string, row func([]string, []rdf.Term) error) error {
+		asked = append(asked, endpoint)
+		return errors.Join(row([]string{"n", "s"}, parseTerms(t, "1 :a")), row([]string{"s", "n"}, parseTerms(t, ":b 2")))
+	}
+	q := must(Prepare(parse(t, "SELECT ?at ?n { SERVICE ?at { ?s :n ?n } ?s :at ?at VALUES ?twice { 1 2 } }"), Options{Service: service}))(t)
+	got := must(answer(t, q, s.snapshot(), Input{}, false))(t)
+	if want := []string{"<one> 1", "<one> 1", "<two> 1", "<two> 1"}; !slices.Equal(got, want) || len(asked) != 2 {
+		t.Errorf("got %q after asking %q", got, asked)
+	}
+}
