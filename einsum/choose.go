@@ -3,6 +3,8 @@ package einsum
 import (
 	"math"
 	"slices"
+
+	"github.com/tpgwire/tpgwire/internal/labelrule"
 )
 
 // candidate is a label that a component could bind first.
@@ -25,6 +27,9 @@ type choices struct {
 	bestFar     *candidate
 	bestFarCost float64
 	bestFarRun  uint64
+	// shared and keyCounts serve labelrule.Override.
+	shared    []*candidate
+	keyCounts [][]int
 }
 
 func (c *component) addCandidate(next *candidate) {
@@ -88,6 +93,9 @@ func (c *component) cheapest() *candidate {
 	if len(c.near)+len(c.far) == 1 && cursor.ranges == nil {
 		return c.byShape()
 	}
+	if labelrule.Override != nil {
+		return c.byOverride()
+	}
 	best, lowest := (*candidate)(nil), math.Inf(1)
 	for _, other := range c.near {
 		keys := other.keys(cursor)
@@ -117,6 +125,20 @@ func (c *component) cheapest() *candidate {
 		}
 	}
 	return best
+}
+
+func (c *component) byOverride() *candidate {
+	if c.keyCounts == nil {
+		c.shared = slices.Concat(c.near, c.far)
+		c.keyCounts = make([][]int, len(c.shared))
+	}
+	for i, other := range c.shared {
+		c.keyCounts[i] = c.keyCounts[i][:0]
+		for _, p := range other.ports {
+			c.keyCounts[i] = append(c.keyCounts[i], p.open())
+		}
+	}
+	return c.shared[labelrule.Override(c.keyCounts)]
 }
 
 // cheapestLonely orders the labels that are left at the end: ranges first, as they

@@ -11,7 +11,7 @@ import (
 	"github.com/tpgwire/tpgwire/hypertrie"
 )
 
-// ErrOverflow reports a count that does not fit in 64 bits.
+// ErrOverflow reports that the total of [Cursor.Count] does not fit in 64 bits.
 var ErrOverflow = errors.New("einsum: a count exceeds 64 bits")
 
 // Range is the keys from Low to High, both included.
@@ -34,7 +34,8 @@ type Input struct {
 // several rows, whose counts add up.
 type Batch struct {
 	// Keys holds the rows one after another, a key for each result label.
-	Keys   []hypertrie.Key
+	Keys []hypertrie.Key
+	// Counts has each row's multiplicity; math.MaxUint64 means at least that.
 	Counts []uint64
 }
 
@@ -148,9 +149,6 @@ func (c *Cursor) Next(maxRows int) (_ Batch, err error) {
 		if c.repeats && c.boolean && !c.firstSight(keys[start:]) {
 			keys = keys[:start]
 			continue
-		}
-		if c.root.count == saturated {
-			c.fail(ErrOverflow)
 		}
 		counts = append(counts, c.root.count)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -268,6 +269,10 @@ func TestSumsWithoutEnumerating(t *testing.T) {
 	c.Reset(context.Background(), input)
 	if _, err := c.Count(); !errors.Is(err, ErrOverflow) {
 		t.Errorf("10^201 gave %v", err)
+	}
+	c.Reset(context.Background(), input)
+	if batch, err := c.Next(1); err != nil || !slices.Equal(batch.Counts, []uint64{math.MaxUint64}) {
+		t.Errorf("as a row, 10^201 gave %v, %v", batch.Counts, err)
 	}
 }
 
