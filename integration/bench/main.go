@@ -23,6 +23,12 @@ type section struct {
 var sections = []section{
 	{"queries", "Workload through database/sql, beside DuckDB", benchQueries},
 	{"size", "Store size and time to open", benchSize},
+	{"lookup", "Prepared point look-up, beside a driver that returns a constant row", benchLookup},
+	{"views", "Views and pushdown, beside the same question in SPARQL", benchViews},
+	{"postgres", "Wire protocol, beside PostgreSQL 15", benchPostgres},
+	{"virtuoso", "Loading and HTTP, beside Virtuoso", benchVirtuoso},
+	{"patterns", "Seeded random patterns on three graphs, beside DuckDB", benchPatterns},
+	{"orders", "The join's label order, beside other orders and pairwise joins", benchOrders},
 }
 
 func main() {

@@ -19,7 +19,9 @@ const (
 )
 
 // measure returns the median time of repeated calls.
-func measure(call func() error) (time.Duration, error) {
+func measure(call func() error) (time.Duration, error) { return measureFrom(minRuns, call) }
+
+func measureFrom(minRuns int, call func() error) (time.Duration, error) {
 	var times []time.Duration
 	for total := time.Duration(0); total < measureFor || len(times) < minRuns && total < giveUpAfter; {
 		start := time.Now()

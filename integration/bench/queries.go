@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"time"
 
 	"github.com/tpgwire/tpgwire/integration/internal/duck"
 	"github.com/tpgwire/tpgwire/integration/internal/workload"
@@ -39,7 +38,11 @@ func benchQueries(s *setting) error {
 			if err != nil {
 				return err
 			}
-			theirs, err := timeDuckDB(peer, q)
+			statement, err := peerStatement(peer, q)
+			if err != nil {
+				return err
+			}
+			theirs, err := timeQuery(peer.DB, statement, q)
 			if err != nil {
 				return fmt.Errorf("DuckDB: %w", err)
 			}
@@ -53,15 +56,11 @@ func benchQueries(s *setting) error {
 	return nil
 }
 
-func timeDuckDB(peer *duck.Graph, q workload.Query) (_ time.Duration, err error) {
-	statement := q.SQL
-	if statement == "" {
+func peerStatement(peer *duck.Graph, q workload.Query) (statement string, err error) {
+	if statement = q.SQL; statement == "" {
 		if statement, err = duck.Translate(q.SPARQL); err != nil {
-			return 0, err
+			return "", err
 		}
 	}
-	if statement, err = peer.Resolve(statement); err != nil {
-		return 0, err
-	}
-	return timeQuery(peer.DB, statement, q)
+	return peer.Resolve(statement)
 }

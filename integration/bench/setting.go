@@ -75,13 +75,15 @@ func unpack(from, to string) error {
 // store returns the folder of a store that holds the graph. Sections leave it as
 // they find it.
 func (s *setting) store() (string, error) {
-	return s.cached(fmt.Sprintf("store-%d", s.scale), func(dir string) error {
-		triples, err := s.triples()
-		if err != nil {
-			return err
-		}
-		return product.Load(dir, triples)
-	})
+	triples, err := s.triples()
+	if err != nil {
+		return "", err
+	}
+	return s.storeOf(triples)
+}
+
+func (s *setting) storeOf(triples string) (string, error) {
+	return s.cached(filepath.Base(triples)+".store", func(dir string) error { return product.Load(dir, triples) })
 }
 
 // open opens the store through the driver.

@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	_ "github.com/duckdb/duckdb-go/v2" // the "duckdb" driver
+
+	"github.com/tpgwire/tpgwire/integration/internal/workload"
 )
 
 // Graph is an in-memory DuckDB that holds one graph.
@@ -60,43 +62,39 @@ func (g *Graph) Resolve(statement string) (string, error) {
 	return resolved, failure
 }
 
-var patternQuery = regexp.MustCompile(`(?s)^\s*SELECT\s+(DISTINCT\s+)?((?:\?\w+\s+)+)WHERE\s*\{(.*)\}\s*$`)
-
 // Translate turns a SELECT over triple patterns of variables and IRIs into
 // self-joins of t, for Resolve.
 func Translate(sparql string) (string, error) {
-	match := patternQuery.FindStringSubmatch(sparql)
-	if match == nil {
-		return "", fmt.Errorf("not a basic graph pattern: %s", sparql)
+	pattern, err := workload.ParsePattern(sparql)
+	if err != nil {
+		return "", err
 	}
 	var tables []string
 	conditions, columnOf := []string{"true"}, map[string]string{}
-	position := 0
-	for term := range strings.FieldsSeq(match[3]) {
-		if term == "." {
-			continue
-		}
-		column := fmt.Sprintf("t%d.%c", position/3, "spo"[position%3])
-		if position%3 == 0 {
-			tables = append(tables, fmt.Sprintf("t t%d", position/3))
-		}
-		position++
-		switch first, seen := columnOf[term]; {
-		case term[0] != '?':
-			conditions = append(conditions, column+" = "+term)
-		case seen:
-			conditions = append(conditions, column+" = "+first)
-		default:
-			columnOf[term] = column
+	for i, triple := range pattern.Triples {
+		tables = append(tables, fmt.Sprintf("t t%d", i))
+		for position, term := range triple {
+			column := fmt.Sprintf("t%d.%c", i, "spo"[position])
+			switch first, seen := columnOf[term]; {
+			case term[0] != '?':
+				conditions = append(conditions, column+" = "+term)
+			case seen:
+				conditions = append(conditions, column+" = "+first)
+			default:
+				columnOf[term] = column
+			}
 		}
 	}
 	var ids, texts []string
-	var lookups string
-	for i, variable := range strings.Fields(match[2]) {
+	var distinct, lookups string
+	if pattern.Distinct {
+		distinct = "DISTINCT "
+	}
+	for i, variable := range pattern.Selected {
 		ids = append(ids, fmt.Sprintf("%s AS c%d", columnOf[variable], i))
 		texts = append(texts, fmt.Sprintf("d%d.text", i))
 		lookups += fmt.Sprintf(" JOIN d d%d ON d%d.id = r.c%d", i, i, i)
 	}
-	return fmt.Sprintf("SELECT %s FROM (SELECT %s%s FROM %s WHERE %s) r%s", strings.Join(texts, ", "), match[1],
+	return fmt.Sprintf("SELECT %s FROM (SELECT %s%s FROM %s WHERE %s) r%s", strings.Join(texts, ", "), distinct,
 		strings.Join(ids, ", "), strings.Join(tables, ", "), strings.Join(conditions, " AND "), lookups), nil
 }

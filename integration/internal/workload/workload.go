@@ -87,9 +87,11 @@ func (b *Bag) Add(cells []string) {
 	b.sum += binary.BigEndian.Uint64(hash[:])
 }
 
+func (b *Bag) digest() string { return fmt.Sprintf("%016x", b.sum) }
+
 // Verify compares a bag with the expected answer.
 func (q Query) Verify(b Bag) error {
-	if digest := fmt.Sprintf("%016x", b.sum); b.rows != q.Rows || digest != q.Digest {
+	if digest := b.digest(); b.rows != q.Rows || digest != q.Digest {
 		return fmt.Errorf("%s: %d rows with digest %s, want %d with %s", q.Name, b.rows, digest, q.Rows, q.Digest)
 	}
 	return nil
@@ -97,14 +99,28 @@ func (q Query) Verify(b Bag) error {
 
 // VerifyRows takes the results of a call of Query, and reads and verifies them.
 func (q Query) VerifyRows(rows *sql.Rows, err error) error {
-	var bag Bag
+	bag, err := q.read(rows, err)
+	if err != nil {
+		return err
+	}
+	return q.Verify(bag)
+}
+
+// Expect takes the results of a call of Query, and makes them the expected answer.
+func (q *Query) Expect(rows *sql.Rows, err error) error {
+	bag, err := q.read(rows, err)
+	q.Rows, q.Digest = bag.rows, bag.digest()
+	return err
+}
+
+func (q Query) read(rows *sql.Rows, err error) (bag Bag, _ error) {
 	if err == nil {
 		err = Scan(rows, bag.Add)
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w", q.Name, err)
+		return bag, fmt.Errorf("%s: %w", q.Name, err)
 	}
-	return q.Verify(bag)
+	return bag, nil
 }
 
 // Scan reads every cell of every row as text, and closes the rows.
