@@ -2,6 +2,8 @@ package main
 
 import (
 	"errors"
+	"os"
+	"runtime/debug"
 
 	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -23,6 +25,15 @@ func (s storeFlag) with(options store.Options, f func(*store.Store) error) error
 
 type memoryFlag struct {
 	Memory byteSize `default:"2GiB" help:"Memory for a load or a merge; beyond it, they spill to disk."`
+}
+
+// confine keeps the collector's slack within the budget too. It is for commands
+// that do nothing but load or merge, and yields to GOMEMLIMIT.
+func (f memoryFlag) confine() {
+	const least = 128 << 20 // below this, the collector would never rest
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(max(int64(f.Memory), least))
+	}
 }
 
 // engineFlags apply wherever queries run.

@@ -24,6 +24,7 @@ func (c *loadCommand) Run(ctx context.Context) error {
 		return err
 	}
 	job.options.Offline = true
+	c.confine()
 	return c.with(store.Options{Memory: int64(c.Memory)}, func(st *store.Store) error { return job.run(ctx, st) })
 }
 

@@ -24,6 +24,7 @@ type compactCommand struct {
 }
 
 func (c *compactCommand) Run(ctx context.Context) error {
+	c.confine()
 	return c.with(store.Options{MustExist: true, Memory: int64(c.Memory)}, func(st *store.Store) error {
 		if err := st.Compact(ctx); err != nil {
 			return err
