@@ -1,0 +1,197 @@
+package binder
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tpgwire/tpgwire/internal/sql/function"
+	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
+	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+)
+
+// ResolveType finds the type that a name stands for.
+func ResolveType(name syntax.TypeName) (typ *value.Type, typmod value.Typmod, err error) {
+	defer catch(&err)
+	typ, typmod = resolveType(name)
+	return typ, typmod, nil
+}
+
+// informationSchemaDomains are served as their base types.
+var informationSchemaDomains = map[string]*value.Type{
+	"sql_identifier": value.Name, "character_data": value.Varchar, "yes_or_no": value.Varchar,
+	"cardinal_number": value.Int4, "time_stamp": value.TimestampTZ,
+}
+
+// missingTypes are PostgreSQL's, but not ours.
+var missingTypes = strings.Fields(`bit varbit money xml cidr macaddr macaddr8 point line lseg box path
+	polygon circle tsvector tsquery jsonpath int4range int8range numrange tsrange tstzrange daterange`)
+
+func resolveType(name syntax.TypeName) (*value.Type, value.Typmod) {
+	var typ *value.Type
+	switch name.Schema {
+	case "", "pg_catalog", "public":
+		typ = value.ByName(name.Name.Name)
+	case "information_schema":
+		typ = informationSchemaDomains[name.Name.Name]
+	}
+	if typ == nil && slices.Contains(missingTypes, name.Name.Name) {
+		failAt(name.Pos(), sqlerr.FeatureNotSupported, "type %s is not supported", name.Name.Name)
+	}
+	written := name.Name.String()
+	if name.Array {
+		if written += "[]"; typ != nil {
+			typ = typ.Array
+		}
+	}
+	if typ == nil {
+		failAt(name.Pos(), sqlerr.UndefinedObject, `type "%s" does not exist`, written)
+	}
+	modifiers := mapSlice(name.Modifiers, func(m int32) int { return int(m) })
+	if len(modifiers) > 0 && (typ == value.Interval || typ.Elem == value.Interval) {
+		return typ, value.IntervalTypmod(datetime.Fields(modifiers[0]), append(modifiers, -1)[1])
+	}
+	typmod, err := value.MakeTypmod(typ, modifiers)
+	check(err, name.Pos())
+	return typ, typmod
+}
+
+func (b *binder) cast(cast *syntax.CastExpr, s *scope) *plan.Expr {
+	typ, typmod := resolveType(cast.Type)
+	var e *plan.Expr
+	if array, ok := cast.Arg.(*syntax.ArrayExpr); ok && typ.IsArray() {
+		e = b.arrayExpr(array, typ.Elem, s)
+	} else {
+		e = b.expr(cast.Arg, s)
+	}
+	if e.Op == plan.Const && e.Type == value.Unknown && typ == value.Interval && typmod != value.NoTypmod && !e.Value.IsNull() {
+		// The fields decide how the text is read: INTERVAL '1' DAY.
+		v, err := value.ParseConstrained(e.Value.Text(), typ, typmod, &b.env.Format)
+		check(err, e.Pos)
+		return withTypmod(plan.NewConst(v, typ), typmod)
+	}
+	if !function.CanCast(b.refreshed(e).Type, typ, function.Explicit) {
+		failAt(cast.Pos(), sqlerr.CannotCoerce, "cannot cast type %s to %s", e.Type, typ)
+	}
+	e = b.convert(e, typ, function.Explicit)
+	if typmod != value.NoTypmod && typmod != e.Typmod {
+		e = b.apply(builtin(typ.Format(typmod), typ, func(_ *function.Env, args []value.Value) (value.Value, error) {
+			return value.Constrain(args[0], typ, typmod, true)
+		}), e)
+	}
+	return withTypmod(e, typmod)
+}
+
+func withTypmod(e *plan.Expr, typmod value.Typmod) *plan.Expr {
+	if e.Typmod != typmod {
+		e = new(*e)
+		e.Typmod = typmod
+	}
+	return e
+}
+
+// refreshed gives a parameter the type that has been inferred since it was bound.
+func (b *binder) refreshed(e *plan.Expr) *plan.Expr {
+	if e.Op == plan.Param && e.Type == value.Unknown {
+		e = new(*e)
+		e.Type = b.query.Params[e.Number-1]
+	}
+	return e
+}
+
+// convert casts e to a type. A parameter of unknown type takes that type.
+func (b *binder) convert(e *plan.Expr, to *value.Type, context function.Context) *plan.Expr {
+	if e.Type.OID == to.OID || to == value.Any {
+		return e
+	}
+	if e.Op == plan.Param && e.Type == value.Unknown {
+		known := &b.query.Params[e.Number-1]
+		if *known == value.Unknown {
+			*known = to
+		} else if !function.CanCast(*known, to, function.Assignment) {
+			fail(sqlerr.New(sqlerr.AmbiguousParameter, "inconsistent types deduced for parameter $%d", e.Number).
+				WithDetail("%s versus %s", *known, to).At(e.Pos))
+		}
+		return b.convert(b.refreshed(e), to, max(context, function.Assignment))
+	}
+	call, err := function.Cast(e.Type, to, context)
+	check(err, e.Pos)
+	if e.Op == plan.Const && e.Value.IsNull() {
+		return positioned(plan.NewConst(value.Null, to), e.Pos)
+	}
+	if e.Op == plan.Const && e.Type == value.Unknown {
+		// Bad input is refused now, even if the value depends on the session and must be read again.
+		v, err := call.Eval(b.env, []value.Value{e.Value})
+		check(err, e.Pos)
+		if call.Volatility == function.Immutable {
+			return positioned(plan.NewConst(v, to), e.Pos)
+		}
+	}
+	return positioned(b.apply(call, e), e.Pos)
+}
+
+// resolved makes text of an expression whose type is still unknown.
+func (b *binder) resolved(e *plan.Expr) *plan.Expr {
+	if e = b.refreshed(e); e.Type == value.Unknown {
+		return b.convert(e, value.Text, function.Implicit)
+	}
+	return e
+}
+
+// require converts the argument of a construct that takes only one type.
+func (b *binder) require(e *plan.Expr, typ *value.Type, construct string) *plan.Expr {
+	if !function.CanCast(e.Type, typ, function.Assignment) {
+		failAt(e.Pos, sqlerr.DatatypeMismatch, "argument of %s must be type %s, not type %s", construct, typ, e.Type)
+	}
+	return b.convert(e, typ, function.Assignment)
+}
+
+func (b *binder) typesOf(exprs []*plan.Expr) []*value.Type {
+	return mapSlice(exprs, func(e *plan.Expr) *value.Type { return b.refreshed(e).Type })
+}
+
+func (b *binder) commonType(construct string, exprs []*plan.Expr) *value.Type {
+	types := b.typesOf(exprs)
+	typ, err := function.CommonType(construct, types)
+	if err != nil {
+		first := types[slices.IndexFunc(types, func(t *value.Type) bool { return t != value.Unknown })]
+		odd := slices.IndexFunc(types, func(t *value.Type) bool { return t != value.Unknown && t.Category != first.Category })
+		if odd < 0 {
+			odd = len(exprs) - 1
+		}
+		check(err, exprs[odd].Pos)
+	}
+	return typ
+}
+
+// unify converts expressions to their common type.
+func (b *binder) unify(construct string, exprs []*plan.Expr) []*plan.Expr {
+	typ := b.commonType(construct, exprs)
+	// Records share one OID. Their fields are known only if they all have the same.
+	mixed := slices.ContainsFunc(exprs, func(e *plan.Expr) bool { return e.Type.OID == typ.OID && !sameFields(e.Type, typ) })
+	return mapSlice(exprs, func(e *plan.Expr) *plan.Expr {
+		if e = b.convert(e, typ, function.Implicit); mixed {
+			e = new(*e)
+			e.Type = value.ByOID(typ.OID)
+		}
+		return e
+	})
+}
+
+func sameFields(a, b *value.Type) bool {
+	if a.IsArray() && b.IsArray() {
+		a, b = a.Elem, b.Elem
+	}
+	return a == b || slices.EqualFunc(a.Fields, b.Fields, func(x, y value.Field) bool {
+		return x.Type.OID == y.Type.OID && sameFields(x.Type, y.Type)
+	})
+}
+
+func commonTypmod(exprs []*plan.Expr) value.Typmod {
+	if slices.ContainsFunc(exprs, func(e *plan.Expr) bool { return e.Typmod != exprs[0].Typmod }) {
+		return value.NoTypmod
+	}
+	return exprs[0].Typmod
+}
