@@ -70,3 +70,6 @@ func (c *Cache[K, V]) Add(key K, value V, cost int) {
 	c.queue = append(c.queue, e)
 	c.cost += cost
 }
+
+// CostOf estimates the bytes that the tree and plans of a query text take.
+func CostOf(text string) int { return 16<<10 + 32*len(text) }

@@ -26,7 +26,7 @@ const (
 // in parsed form too.
 type Values struct {
 	Format value.Format
-	// SearchPath lists schema names, with $user as written.
+	// SearchPath lists schema names, without $user: no user has a schema.
 	SearchPath      []string
 	ApplicationName string
 	// Quiet is the lowest severity that the client hears, of Notice and Warning.
@@ -141,12 +141,6 @@ func (v *Values) Fix(name, text string) *Values {
 	next := *v
 	next.put(name, text)
 	return &next
-}
-
-// Reset returns the values with one parameter as it is in initial.
-func (v *Values) Reset(name string, initial *Values) (*Values, error) {
-	text, _ := initial.Get(name) // With judges the name; an invented one resets to "".
-	return v.With(name, text)
 }
 
 func (v *Values) withCustom(name, text string) (*Values, error) {

@@ -188,7 +188,7 @@ func applySearchPath(v *Values, text string) (string, error) {
 	if !ok {
 		return "", errInvalid("search_path", text, "Separate the names by commas.")
 	}
-	v.SearchPath = names
+	v.SearchPath = slices.DeleteFunc(names, func(name string) bool { return name == "$user" })
 	return text, nil
 }
 

@@ -1,0 +1,242 @@
+package graph
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/tpgwire/tpgwire/internal/sparql"
+	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
+	"github.com/tpgwire/tpgwire/internal/sparql/expr"
+	sparqlsyntax "github.com/tpgwire/tpgwire/internal/sparql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sql/cache"
+	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// The functions that take SPARQL.
+const (
+	queryFunction  = "sparql"
+	termsFunction  = "sparql_terms"
+	UpdateFunction = "sparql_update"
+)
+
+// signature is the named arguments of a call.
+type signature struct {
+	names []syntax.Ident
+	types []*value.Type
+	terms []expr.Types
+}
+
+// signatureOf checks a call's arguments: a text, then name => value for each variable.
+func signatureOf(call *source.Call) (sig signature, err error) {
+	name := call.Name.Name
+	if len(call.Args) == 0 {
+		return sig, sqlerr.New(sqlerr.UndefinedFunction, "function %s() does not exist", name).WithHint("Its first argument is the SPARQL text.")
+	}
+	text := &call.Args[0]
+	if n := text.Name.Name; n != "" && n != "query" && n != "update" || text.Type != value.Unknown && text.Type.Category != value.CategoryString {
+		return sig, sqlerr.New(sqlerr.UndefinedFunction, "the first argument of %s() must be the SPARQL text", name).At(text.Expr.Pos())
+	}
+	text.Type = value.Text
+	for i := range call.Args[1:] {
+		arg := &call.Args[1+i]
+		if arg.Type == value.Unknown {
+			arg.Type = value.Text
+		}
+		terms := termTypes(arg.Type)
+		if f, ok := arg.Expr.(*syntax.FuncCall); ok && f.Name.Name == "iri" {
+			terms = expr.IRIType | expr.BlankType
+		}
+		switch {
+		case arg.Name.Name == "":
+			return sig, sqlerr.New(sqlerr.UndefinedFunction, "argument %d of %s() needs the name of a variable", i+2, name).
+				WithHint("Write name => value to bind ?name.").At(arg.Expr.Pos())
+		case terms == 0:
+			return sig, sqlerr.New(sqlerr.DatatypeMismatch, "a value of type %s cannot be bound to ?%s", arg.Type, arg.Name.Name).At(arg.Expr.Pos())
+		}
+		sig.names, sig.types, sig.terms = append(sig.names, arg.Name), append(sig.types, arg.Type), append(sig.terms, terms)
+	}
+	return sig, nil
+}
+
+func parseOptions(snap *store.Snapshot) sparqlsyntax.Options {
+	return sparqlsyntax.Options{Prefixes: func(name string) (string, bool) {
+		for _, prefix := range snap.Prefixes() {
+			if prefix.Name == name {
+				return prefix.IRI, true
+			}
+		}
+		return "", false
+	}}
+}
+
+// syntaxError points an error in SPARQL at its place in the SQL text, if arg, the
+// argument that gave the SPARQL, is a constant there.
+func syntaxError(err error, arg syntax.Expr) error {
+	e, ok := errors.AsType[*sparqlsyntax.Error](err)
+	if !ok {
+		return err
+	}
+	code := sqlerr.SyntaxError
+	if e.TooDeep {
+		code = sqlerr.StatementTooComplex
+	}
+	result := sqlerr.New(code, "syntax error in SPARQL: %w", err)
+	switch arg := arg.(type) {
+	case *syntax.CastExpr:
+		return syntaxError(err, arg.Arg)
+	case *syntax.Param:
+		return result.At(e.Offset)
+	case *syntax.Literal:
+		if arg.Verbatim {
+			return result.At(arg.ContentAt + e.Offset)
+		}
+		if plainQuotes := arg.ContentAt == arg.Pos()+1; plainQuotes {
+			return result.At(arg.ContentAt + e.Offset + strings.Count(arg.Text[:min(e.Offset, len(arg.Text))], "'"))
+		}
+	}
+	return result
+}
+
+// queryCall is a call of sparql or sparql_terms, apart from its text.
+type queryCall struct {
+	name    string
+	args    signature
+	options sparql.Options
+	// columns is the column list, or nil if the query decides.
+	columns []source.Column
+}
+
+// table plans the call for one text. It also returns the query without
+// pushdown, which knows the sorts of term in each column.
+func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*table, *sparql.Query, error) {
+	tree, err := sparqlsyntax.ParseQuery(text, parseOptions(snap))
+	if err != nil {
+		if sparqlsyntax.IsUpdate(text) {
+			return nil, nil, sqlerr.New(sqlerr.SyntaxError, "%s() runs queries, and this is an update", c.name).WithHint("Use sparql_update().")
+		}
+		return nil, nil, syntaxError(err, arg)
+	}
+	t := &table{tree: tree, options: c.options, args: c.args.types}
+	if len(c.args.names) > 0 {
+		if t.options.Args, err = queryVariables(tree).named(c.args.names); err != nil {
+			return nil, nil, err
+		}
+	}
+	whole, err := sparql.Prepare(tree, t.options)
+	if err != nil {
+		return nil, nil, sparqlError(err)
+	}
+	types, err := whole.Types(snap, c.args.terms)
+	if err != nil {
+		return nil, nil, sparqlError(err)
+	}
+	names := whole.Columns()
+	if c.columns != nil && len(c.columns) != len(names) {
+		return nil, nil, sqlerr.New(sqlerr.DatatypeMismatch, "the column list has %d columns, but the SPARQL query has %d", len(c.columns), len(names)).
+			WithDetail("The query's columns are: %s.", strings.Join(names, ", "))
+	}
+	for i, name := range names {
+		d := decoder{column: name, typ: sqlType(types[i]), typmod: value.NoTypmod}
+		if c.name == termsFunction {
+			d.facet, d.typ = facetNTriples, value.Text
+		}
+		if c.columns != nil {
+			d.column, d.typ, d.typmod = c.columns[i].Name, c.columns[i].Type, c.columns[i].Typmod
+		}
+		isIndexed := tree.Form == algebra.Select && indexed(tree.Pattern, algebra.Var(name))
+		t.columns = append(t.columns, column{decoder: d, variable: i, types: types[i], indexed: isIndexed})
+	}
+	return t, whole, nil
+}
+
+// lateScan is a call whose text is known only when it runs: the table, and with
+// its request set, a scan of it.
+type lateScan struct {
+	graph   *Graph
+	call    *queryCall
+	request source.Request
+}
+
+func (l *lateScan) Columns() []source.Column { return l.call.columns }
+
+func (l *lateScan) Scan(request source.Request) (source.Scan, error) {
+	return &lateScan{l.graph, l.call, request}, nil
+}
+
+func (l *lateScan) Explain(source.Session) []string {
+	return []string{"The SPARQL text is planned when it arrives."}
+}
+
+func (l *lateScan) Open(ctx context.Context, session source.Session, input *source.Input) (source.Cursor, error) {
+	return asSource(l.OpenDirect(ctx, session.(Session), input))
+}
+
+func (l *lateScan) OpenDirect(ctx context.Context, session Session, input *source.Input) (*Cursor, error) {
+	if input.Args[0].IsNull() {
+		return new(scan).newCursor(), nil
+	}
+	snap := session.Snapshot()
+	key := textKey[*lateScan]{l, input.Args[0].Text(), snap.SchemaVersion()}
+	s, ok := l.graph.scans.Get(key)
+	if !ok {
+		t, _, err := l.call.table(snap, key.text, nil)
+		if err == nil {
+			s, err = t.scan(l.request)
+		}
+		if err != nil {
+			return nil, err
+		}
+		l.graph.scans.Add(key, s, cache.CostOf(key.text))
+	}
+	return s.OpenDirect(ctx, session, input)
+}
+
+// TableFunction implements source.Catalog.
+func (r *Resolver) TableFunction(call *source.Call) (source.Table, error) {
+	if !isPublic(call.Name, queryFunction) && !isPublic(call.Name, termsFunction) {
+		return nil, nil
+	}
+	args, err := signatureOf(call)
+	if err != nil {
+		return nil, err
+	}
+	c := &queryCall{name: call.Name.Name, args: args, options: r.sparqlOptions(), columns: call.Columns}
+	if fixed, ok := r.replay.Calls[call.Name.Pos()]; ok {
+		c.columns = sourceColumns(fixed)
+	}
+	arg := &call.Args[0]
+	text, known := arg.Value.Text(), arg.Constant && !arg.Value.IsNull()
+	if !known && c.columns != nil {
+		return &lateScan{graph: r.graph, call: c}, nil
+	}
+	if !known && arg.Param > 0 && r.options.Param != nil {
+		text, known = r.options.Param(arg.Param)
+	}
+	if !known {
+		return nil, sqlerr.New(sqlerr.SyntaxError, "%s() needs a column list when its query is not a constant", c.name).
+			WithDetail("The columns must be known before the query's text is.").
+			WithHint("Name the columns and their types, as in %s($1) AS t(name text, age bigint).", c.name).At(arg.Expr.Pos())
+	}
+	t, whole, err := c.table(r.snapshot, text, arg.Expr)
+	if err != nil {
+		return nil, err
+	}
+	r.watch(t, func(_ context.Context, snap *store.Snapshot) bool {
+		types, err := whole.Types(snap, args.terms)
+		return err == nil && slices.EqualFunc(types, t.columns, func(types expr.Types, c column) bool { return types == c.types })
+	})
+	if r.record != nil && call.Columns == nil {
+		r.record.Calls[call.Name.Pos()] = storedColumns(t.Columns())
+	}
+	return t, nil
+}
+
+func isPublic(name syntax.Name, function string) bool {
+	return name.Name == function && (name.Schema == "" || name.Schema == publicSchema)
+}

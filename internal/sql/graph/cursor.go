@@ -1,0 +1,149 @@
+package graph
+
+import (
+	"context"
+	"database/sql/driver"
+	"slices"
+
+	"github.com/tpgwire/tpgwire/internal/sparql"
+	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// Cursor reads a scan: in batches of values with Next, or else row by row with
+// Step and Refill, which leave each cell an id until it is asked for.
+type Cursor struct {
+	scan   *scan
+	input  sparql.Input
+	tests  []test
+	format *value.Format
+
+	rows  *sparql.Rows // nil if there are none
+	batch sparql.Batch
+	// next is the batch's first unread row, and repeats how often row is still to come.
+	next    int
+	row     []store.ID
+	repeats uint64
+
+	values []value.Value
+}
+
+// Refill fetches the next batch, and reports whether there is one.
+func (c *Cursor) Refill() (_ bool, err error) {
+	if c.rows == nil {
+		return false, nil
+	}
+	c.next = 0
+	if c.batch, err = c.rows.Next(); err != nil {
+		return false, sparqlError(err)
+	}
+	for i := range c.tests {
+		if err := c.tests[i].err; err != nil {
+			return false, err
+		}
+	}
+	return c.batch.Len() > 0, nil
+}
+
+// Step moves to the batch's next row, and reports whether it has one.
+func (c *Cursor) Step() bool {
+	if c.repeats > 0 {
+		c.repeats--
+		return true
+	}
+	if c.next >= len(c.batch.Counts) {
+		return false
+	}
+	c.row, c.repeats = c.batch.IDs[c.next*c.scan.width:], c.batch.Counts[c.next]-1
+	c.next++
+	return true
+}
+
+// Value returns a cell of the current row.
+func (c *Cursor) Value(column int) (value.Value, error) {
+	cell := &c.scan.cells[column]
+	return c.decode(cell, c.row[cell.slot])
+}
+
+func (c *Cursor) decode(cell *cell, id store.ID) (value.Value, error) {
+	switch {
+	case id == 0:
+		return value.Null, nil
+	case cell.verbatim:
+		return value.NewText(c.rows.Text(id)), nil
+	}
+	return cell.decode(c.rows.Key(id), c.format)
+}
+
+// GoValues stores the given cells of the current row as database/sql takes them.
+func (c *Cursor) GoValues(dest []driver.Value, columns []int) error {
+	for i, column := range columns {
+		cell := &c.scan.cells[column]
+		id := c.row[cell.slot]
+		if cell.verbatim {
+			dest[i] = c.rows.TextValue(id)
+			continue
+		}
+		v, err := c.decode(cell, id)
+		if err != nil {
+			return err
+		}
+		dest[i] = value.ToGo(v, cell.typ, c.format)
+	}
+	return nil
+}
+
+// AppendVerbatim appends a cell of the current row if it is a term's own text,
+// which reads the same in the text and binary formats.
+func (c *Cursor) AppendVerbatim(dst []byte, column int) (_ []byte, ok bool) {
+	cell := &c.scan.cells[column]
+	if id := c.row[cell.slot]; cell.verbatim && id != 0 {
+		return c.rows.AppendText(dst, id), true
+	}
+	return dst, false
+}
+
+// Next implements source.Cursor.
+func (c *Cursor) Next(context.Context) (source.Batch, error) {
+	if ok, err := c.Refill(); !ok {
+		return source.Batch{}, err
+	}
+	cells, width, n := c.scan.cells, c.scan.width, c.batch.Len()
+	c.values = slices.Grow(c.values[:0], n*len(cells))[:n*len(cells)]
+	for column := range cells {
+		cell := &cells[column]
+		// Neighbouring rows of a join often share a term.
+		var last store.ID
+		var v value.Value
+		for row := range n {
+			if id := c.batch.IDs[row*width+cell.slot]; id != last {
+				var err error
+				if v, err = c.decode(cell, id); err != nil {
+					return source.Batch{}, err
+				}
+				last = id
+			}
+			c.values[row*len(cells)+column] = v
+		}
+	}
+	return source.Batch{Rows: n, Values: c.values, Counts: c.batch.Counts}, nil
+}
+
+// Analysis implements source.Analyzer.
+func (c *Cursor) Analysis() []string {
+	if c.rows == nil {
+		return nil
+	}
+	return explanation(c.rows.Explain())
+}
+
+// Close must be called once, as the cursor is then used again.
+func (c *Cursor) Close() {
+	if c.rows != nil {
+		c.rows.Close()
+	}
+	clear(c.values)
+	c.rows, c.batch, c.next, c.row, c.repeats, c.format = nil, sparql.Batch{}, 0, nil, 0, nil
+	c.scan.cursors.Put(c)
+}

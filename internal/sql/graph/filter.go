@@ -1,0 +1,162 @@
+package graph
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tpgwire/tpgwire/internal/rdf"
+	"github.com/tpgwire/tpgwire/internal/sparql"
+	"github.com/tpgwire/tpgwire/internal/sparql/expr"
+	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+)
+
+// method is how a SQL condition on a cell becomes a restriction on terms. One
+// cell may stand for many terms: the text 'a' for "a" and "a"@en, the number 1
+// for "01"^^xsd:integer and "1"^^xsd:byte.
+type method uint8
+
+const (
+	cannotTest  method = iota
+	byBinding          // every term passes
+	byResource         // each text names one IRI or blank node
+	byText             // the terms with these texts, whatever their kind
+	byValue            // a range of values, which SQL and SPARQL compare alike
+	byNearValue        // a range a little too wide, and then each term in it
+	byKey              // each distinct term is decoded and compared
+)
+
+func methodFor(c *column, op source.Op) method {
+	equality := op == source.Equal || op == source.In
+	native := c.facet == facetValue && c.typmod == value.NoTypmod && c.types&^nativeTypes(c.typ) == 0
+	switch {
+	case c.verbatim() && equality && c.types&^(expr.IRIType|expr.BlankType) == 0:
+		return byResource
+	case c.verbatim() && equality:
+		return byText
+	case op == source.NotNull && (c.verbatim() || native):
+		return byBinding
+	case c.verbatim(), c.facet != facetValue && c.typ == value.Text:
+		return byKey
+	case !native || nativeTypes(c.typ) == 0:
+		// Some terms may not fit the column, and reading them must say so.
+		return cannotTest
+	case c.typ == value.Bool:
+		return byKey
+	case c.typ.Category == value.CategoryNumeric && c.typ != value.Float8 && op != source.In:
+		return byValue
+	}
+	return byNearValue
+}
+
+// filter is a condition that a scan applies.
+type filter struct {
+	column *column
+	op     source.Op
+	method method
+}
+
+// test is a filter with the operands of one run.
+type test struct {
+	*filter
+	operands []value.Value // ascending
+	terms    []rdf.Term
+	texts    []string
+	match    func(key string) bool // passes, made a function only once
+	err      error
+}
+
+// restriction returns what the evaluator is to check.
+func (t *test) restriction(operands []value.Value) (r sparql.Restriction) {
+	switch t.method {
+	case byBinding:
+		return r
+	case byResource:
+		t.terms = t.terms[:0]
+		for _, operand := range operands {
+			t.terms = append(t.terms, resourceOf(operand.Text()))
+		}
+		return sparql.Restriction{Terms: t.terms}
+	case byText:
+		t.texts = t.texts[:0]
+		for _, operand := range operands {
+			t.texts = append(t.texts, operand.Text())
+		}
+		return sparql.Restriction{Text: t.texts}
+	}
+	t.operands, t.err = append(t.operands[:0], operands...), nil
+	slices.SortFunc(t.operands, value.Compare)
+	exact := t.method == byValue
+	if t.method != byKey {
+		if t.op != source.Less && t.op != source.LessOrEqual {
+			r.Min = t.bound(t.operands[0], -1, t.op == source.Greater)
+			exact = exact && !r.Min.Term.IsZero()
+		}
+		if t.op != source.Greater && t.op != source.GreaterOrEqual {
+			r.Max = t.bound(t.operands[len(t.operands)-1], +1, t.op == source.Less)
+			exact = exact && !r.Max.Term.IsZero()
+		}
+		if t.column.typ == value.Float8 && r.Max.Term.IsZero() {
+			r.Min = sparql.Bound{} // SQL's NaN is above every number, and SPARQL's is in no range
+		}
+	}
+	if !exact {
+		r.Match = t.match
+	}
+	return r
+}
+
+// bound returns the end of a range that holds every passing term, on the side of
+// v that direction gives. It is open if v has no term.
+func (t *test) bound(v value.Value, direction int64, exclusive bool) sparql.Bound {
+	c := t.column
+	switch {
+	case t.method == byValue:
+	case c.typ == value.Float8:
+		// An xsd:float is compared by its 32 bits, but shown by its digits.
+		f := v.Float()
+		if !(math.Abs(f) < math.MaxFloat32/2) {
+			return sparql.Bound{}
+		}
+		v = value.NewFloat(f + float64(direction)*(math.Abs(f)*1e-6+2*math.SmallestNonzeroFloat32))
+	case c.typ.Category == value.CategoryDateTime:
+		if !datetime.IsFinite(v.Int()) {
+			return sparql.Bound{}
+		}
+		// A cell drops nanoseconds and a date's zone, and SPARQL does not order a
+		// time without a zone against those near it that have one.
+		margin := int64(2)
+		if c.typ == value.TimestampTZ && c.types&expr.LocalDateTimeType != 0 {
+			margin = datetime.Day
+		}
+		v = value.NewInt(v.Int() + direction*margin)
+	}
+	term, _ := termOf(v, c.typ)
+	return sparql.Bound{Term: term, Exclusive: exclusive && t.method == byValue}
+}
+
+// passes applies the condition to a term's cell.
+func (t *test) passes(key string) bool {
+	v, err := t.column.decode(key, nil)
+	if err != nil {
+		t.err = err
+	}
+	if v.IsNull() {
+		return false
+	}
+	switch t.op {
+	case source.NotNull:
+		return true
+	case source.Less:
+		return value.Compare(v, t.operands[0]) < 0
+	case source.LessOrEqual:
+		return value.Compare(v, t.operands[0]) <= 0
+	case source.Greater:
+		return value.Compare(v, t.operands[0]) > 0
+	case source.GreaterOrEqual:
+		return value.Compare(v, t.operands[0]) >= 0
+	}
+	_, found := slices.BinarySearchFunc(t.operands, v, value.Compare)
+	return found
+}

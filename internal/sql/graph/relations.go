@@ -1,0 +1,130 @@
+package graph
+
+import (
+	"context"
+	"sync/atomic"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/tpgwire/tpgwire/internal/sql/catalog"
+	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+var schemas = []catalog.Schema{
+	{OID: catalog.PublicSchema, Name: publicSchema, Comment: "Every statement, the prefixes, and the views"},
+	{OID: catalog.FirstUserOID, Name: classesSchema, Comment: "A table for each rdf:type class, derived from the data"},
+}
+
+// Schemas lists the schemas, apart from the catalog's own.
+func Schemas() []catalog.Schema { return schemas }
+
+// snapshotCatalog is what has been derived from one snapshot so far.
+type snapshotCatalog struct {
+	classes   atomic.Pointer[classIndex]
+	relations atomic.Pointer[[]catalog.Relation]
+}
+
+func (g *Graph) catalogOf(snap *store.Snapshot) *snapshotCatalog {
+	c, ok := g.catalogs.Get(snap.Version())
+	if !ok {
+		c = &snapshotCatalog{}
+		g.catalogs.Add(snap.Version(), c, 1)
+	}
+	return c
+}
+
+func (c *snapshotCatalog) classIndex(ctx context.Context, snap *store.Snapshot) (*classIndex, error) {
+	if index := c.classes.Load(); index != nil {
+		return index, nil
+	}
+	index, err := listClasses(ctx, snap)
+	if err == nil {
+		c.classes.Store(index)
+	}
+	return index, err
+}
+
+// Relations lists every table and view. For one snapshot it returns the same
+// slice, which must not be changed.
+func (g *Graph) Relations(ctx context.Context, snap *store.Snapshot) ([]catalog.Relation, error) {
+	c := g.catalogOf(snap)
+	if relations := c.relations.Load(); relations != nil {
+		return *relations, nil
+	}
+	relations, err := publicRelations(snap)
+	if err != nil {
+		return nil, err
+	}
+	index, err := c.classIndex(ctx, snap)
+	if err != nil {
+		return nil, err
+	}
+	for _, class := range index.classes {
+		tables, err := index.tablesOf(ctx, snap, class)
+		if err != nil {
+			return nil, err
+		}
+		for _, t := range tables {
+			relations = append(relations, t.relation(class.instances))
+		}
+	}
+	assignOIDs(relations)
+	c.relations.CompareAndSwap(nil, &relations)
+	return *c.relations.Load(), nil
+}
+
+func publicRelations(snap *store.Snapshot) ([]catalog.Relation, error) {
+	relations := []catalog.Relation{
+		{Schema: publicSchema, Name: quadsTable, Comment: "Every statement", Rows: int64(snap.Size()),
+			Columns: catalogColumns((&table{columns: quadsColumns}).Columns())},
+		{Schema: publicSchema, Name: prefixesTable, Comment: "The prefixes that SPARQL may use undeclared", Rows: int64(len(snap.Prefixes())),
+			Columns: catalogColumns(prefixes.Columns())},
+	}
+	for _, name := range viewNames(snap) {
+		v, err := readView(snap, name)
+		if err != nil {
+			return nil, err
+		}
+		relations = append(relations, catalog.Relation{
+			Schema: publicSchema, Name: name, Definition: v.SQL, Rows: -1, Columns: catalogColumns(sourceColumns(v.Columns)),
+		})
+	}
+	return relations, nil
+}
+
+func catalogColumns(columns []source.Column) []catalog.Column {
+	result := make([]catalog.Column, len(columns))
+	for i, c := range columns {
+		result[i] = catalog.Column{Name: c.Name, Type: c.Type, Typmod: c.Typmod, NotNull: c.Key}
+	}
+	return result
+}
+
+func (t *classTable) relation(instances uint64) catalog.Relation {
+	r := catalog.Relation{Schema: classesSchema, Name: t.name, Comment: t.Class, Rows: int64(instances),
+		Columns: []catalog.Column{{Name: idColumn, Type: value.Text, Typmod: value.NoTypmod, NotNull: true, Comment: t.Class}}}
+	for _, p := range t.Properties {
+		r.Columns = append(r.Columns, catalog.Column{Name: p.Column, Type: value.ByOID(p.Type), Typmod: value.NoTypmod, NotNull: t.Link, Comment: p.IRI})
+	}
+	if t.Link {
+		r.Comment, r.Rows = t.Properties[0].IRI, -1
+	}
+	return r
+}
+
+// assignOIDs derives each OID from the relation's name, so that a client that
+// reads the catalog in several statements finds it again after a commit.
+func assignOIDs(relations []catalog.Relation) {
+	const first, count = 2 * catalog.FirstUserOID, 1 << 30
+	taken := make(map[value.OID]bool, len(relations))
+	for i := range relations {
+		r := &relations[i]
+		r.OID = first + value.OID(xxhash.Sum64String(r.Schema+"."+r.Name)%count)
+		for taken[r.OID] {
+			r.OID++
+		}
+		taken[r.OID] = true
+	}
+}

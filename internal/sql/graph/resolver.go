@@ -1,0 +1,127 @@
+package graph
+
+import (
+	"context"
+	"slices"
+
+	"github.com/tpgwire/tpgwire/internal/sparql"
+	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// Options are the parts of a session that names and plans depend on.
+type Options struct {
+	SearchPath                    []string
+	UnionDefaultGraph, NoOptimize bool
+	// System returns a table of pg_catalog or information_schema, or nil.
+	System func(schema, name string) source.Table
+	// Param, if set, returns the text of a parameter, which the plan then depends on.
+	Param func(n int) (string, bool)
+}
+
+// Resolver is the source.Catalog for planning one statement on one snapshot.
+type Resolver struct {
+	graph    *Graph
+	ctx      context.Context
+	snapshot *store.Snapshot
+	options  Options
+	needs    *Needs
+
+	// While a view is being created, record takes down what each of its names and
+	// calls meant. In the body of a stored view, replay holds that.
+	record *bindings
+	replay bindings
+}
+
+// Needs is what a plan assumes about the store.
+type Needs struct {
+	// Writes tells that the plan calls sparql_update.
+	Writes bool
+
+	schemaVersion uint64
+	checks        []func(context.Context, *store.Snapshot) bool
+	views         []string // all that were expanded
+}
+
+// Met reports whether the plan is right for a snapshot.
+func (n *Needs) Met(ctx context.Context, snap *store.Snapshot) bool {
+	return snap.SchemaVersion() == n.schemaVersion &&
+		!slices.ContainsFunc(n.checks, func(holds func(context.Context, *store.Snapshot) bool) bool { return !holds(ctx, snap) })
+}
+
+// Resolver returns a catalog that is valid as long as snap is.
+func (g *Graph) Resolver(ctx context.Context, snap *store.Snapshot, options Options) *Resolver {
+	return &Resolver{graph: g, ctx: ctx, snapshot: snap, options: options, needs: &Needs{schemaVersion: snap.SchemaVersion()}}
+}
+
+// Needs returns what the plan made with r depends on.
+func (r *Resolver) Needs() *Needs { return r.needs }
+
+func (r *Resolver) sparqlOptions() sparql.Options {
+	return sparql.Options{UnionDefaultGraph: r.options.UnionDefaultGraph, NoOptimize: r.options.NoOptimize, Service: r.graph.service}
+}
+
+// watch makes the plan depend on a check, if there is one. If the planner asks
+// for the table's size, the plan also lasts only while the store's is about the same.
+func (r *Resolver) watch(t *table, check func(context.Context, *store.Snapshot) bool) {
+	needs, snap := r.needs, r.snapshot
+	if check != nil {
+		needs.checks = append(needs.checks, check)
+	}
+	rows := -1.0
+	t.estimate = func() float64 {
+		if rows < 0 {
+			const slack = 1000
+			size := snap.Size() + slack
+			needs.checks = append(needs.checks, func(_ context.Context, now *store.Snapshot) bool {
+				return now.Size()+slack < 2*size && size < 2*(now.Size()+slack)
+			})
+			rows = max(1, estimateRows(snap, t.tree.Pattern))
+		}
+		return rows
+	}
+}
+
+// schemas returns where to look for a name, in order.
+func (r *Resolver) schemas(name syntax.Name) []string {
+	if name.Schema != "" {
+		return []string{name.Schema}
+	}
+	if schema, ok := r.replay.Schemas[name.Name]; ok {
+		return []string{schema}
+	}
+	if slices.Contains(r.options.SearchPath, "pg_catalog") {
+		return r.options.SearchPath
+	}
+	return append([]string{"pg_catalog"}, r.options.SearchPath...)
+}
+
+// Relation implements source.Catalog.
+func (r *Resolver) Relation(name syntax.Name) (relation source.Relation, err error) {
+	for _, schema := range r.schemas(name) {
+		relation = source.Relation{Schema: schema, Name: name.Name}
+		switch {
+		case schema == classesSchema:
+			relation.Table, err = r.classTable(name.Name)
+		case schema != publicSchema:
+			relation.Table = r.options.System(schema, name.Name)
+		case name.Name == quadsTable:
+			relation.Table = r.quads()
+		case name.Name == prefixesTable:
+			relation.Table = prefixes
+		default:
+			relation.View, err = r.view(name.Name)
+		}
+		if err != nil {
+			break
+		}
+		if relation.Table != nil || relation.View != nil {
+			if r.record != nil && name.Schema == "" {
+				r.record.Schemas[name.Name] = schema
+			}
+			return relation, nil
+		}
+	}
+	return source.Relation{}, err
+}

@@ -1,0 +1,260 @@
+package sql
+
+import (
+	"context"
+	"database/sql/driver"
+	"encoding/binary"
+	"slices"
+	"time"
+
+	"github.com/tpgwire/tpgwire/internal/sql/function"
+	"github.com/tpgwire/tpgwire/internal/sql/graph"
+	"github.com/tpgwire/tpgwire/internal/sql/query"
+	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// The format codes of the protocol.
+const (
+	textFormat   = 0
+	binaryFormat = 1
+)
+
+// stream is the work of one statement and the rows that come of it. It holds its
+// own snapshot, so it may outlive the transaction that opened it.
+type stream struct {
+	session   *Session
+	execution execution
+	snapshot  *store.Snapshot
+	// now and start are what now() and statement_timestamp() give.
+	now, start time.Time
+	analyzing  bool
+	// committed is set once cancelling could only hide that the statement succeeded.
+	committed bool
+	changed   int64
+	params    []value.Value
+	shape     *shape
+
+	// The rows come from one of three places. A plan that is a bare scan of the
+	// graph is read directly, as ids; columns then picks the result's cells.
+	direct  *graph.Cursor
+	columns []int
+	input   source.Input
+	// Any other plan is run by the executor.
+	rows *query.Rows
+	// The rest are computed beforehand; position is the next to return.
+	stored   [][]value.Value
+	position int
+
+	row []value.Value // the current one, unless direct is set
+}
+
+func (s *Session) newStream(ctx context.Context, start time.Time) *stream {
+	st := s.spareStream
+	if s.spareStream = nil; st == nil {
+		st = &stream{session: s}
+		st.execution.budget, st.execution.statement = s.engine.NewBudget(), st
+	}
+	st.execution.parent, st.now, st.start = ctx, s.tx.start, start
+	st.execution.cause.Store(nil)
+	return st
+}
+
+// Env implements graph.Session.
+func (st *stream) Env() *function.Env { return &st.session.env }
+
+// Snapshot implements graph.Session.
+func (st *stream) Snapshot() *store.Snapshot { return st.snapshot }
+
+// Analyzing implements graph.Session.
+func (st *stream) Analyzing() bool { return st.analyzing }
+
+// Write implements graph.Session.
+func (st *stream) Write(change func(context.Context, *store.Tx) (int64, error)) (int64, error) {
+	tx, err := st.session.writeTx(&st.execution, updateCommand)
+	if err != nil {
+		return 0, err
+	}
+	changed, err := change(&st.execution, tx)
+	st.changed += changed
+	return changed, err
+}
+
+// enter points the session's functions at this stream.
+func (st *stream) enter() {
+	if s := st.session; s.running != st {
+		s.running = st
+		s.env.Context, s.env.Now, s.env.StatementStart = &st.execution, st.now, st.start
+	}
+}
+
+// open starts a plan, with st.params.
+func (st *stream) open(p *plan) error {
+	st.shape = p.shape
+	if p.direct == nil {
+		st.rows = p.query.Open(&st.execution, st, st.params)
+		return nil
+	}
+	ok, err := p.query.DirectInput(&st.execution, st, st.params, &st.input)
+	if ok && err == nil {
+		st.direct, err = p.direct.OpenDirect(&st.execution, st, &st.input)
+		st.columns = p.columns
+	}
+	return err
+}
+
+// step moves to the next row if that takes no work. Otherwise refill does.
+func (st *stream) step() bool { return st.direct != nil && st.direct.Step() }
+
+func (st *stream) refill() (ok bool, err error) {
+	defer recoverTo(&err)
+	if err := st.execution.Err(); err != nil && !st.committed {
+		return false, err
+	}
+	st.enter()
+	if st.session.tx.writing {
+		st.session.setWorking(true)
+		defer st.session.setWorking(false)
+	}
+	switch {
+	case st.direct != nil:
+		ok, err = st.direct.Refill()
+		return ok && st.direct.Step(), err
+	case st.rows != nil:
+		st.row, ok, err = st.rows.Next(&st.execution)
+		return ok && err == nil, err
+	case st.position < len(st.stored):
+		st.row = st.stored[st.position]
+		st.position++
+		return true, nil
+	}
+	return false, nil
+}
+
+func (st *stream) next() (bool, error) {
+	if st.step() {
+		return true, nil
+	}
+	return st.refill()
+}
+
+// take reads up to limit rows, or all if that is negative, at the cost of into.
+func (st *stream) take(limit int64, into *stream) (rows [][]value.Value, err error) {
+	for int64(len(rows)) != limit {
+		if ok, err := st.next(); !ok {
+			return rows, err
+		}
+		row, size := make([]value.Value, len(st.shape.types)), 32
+		for i := range row {
+			if row[i], err = st.value(i); err != nil {
+				return nil, err
+			}
+			size += row[i].Size()
+		}
+		if err := into.execution.budget.Take(int64(size)); err != nil {
+			return nil, err
+		}
+		rows = append(rows, row)
+	}
+	return rows, nil
+}
+
+// store runs the plan to its end, and keeps the rows.
+func (st *stream) store() error {
+	if st.direct == nil && st.rows == nil {
+		return nil
+	}
+	rows, err := st.take(-1, st)
+	st.closePlan()
+	st.stored = rows
+	return err
+}
+
+func (st *stream) value(column int) (value.Value, error) {
+	if st.direct != nil {
+		return st.direct.Value(st.columns[column])
+	}
+	return st.row[column], nil
+}
+
+func (st *stream) values(dest []driver.Value) (err error) {
+	defer recoverTo(&err)
+	if st.direct != nil {
+		return st.direct.GoValues(dest, st.columns)
+	}
+	for i, t := range st.shape.types {
+		dest[i] = value.ToGo(st.row[i], t, &st.session.env.Format)
+	}
+	return nil
+}
+
+func (st *stream) appendRow(dst []byte, formats []int16) (_ []byte, err error) {
+	defer recoverTo(&err)
+	dst = binary.BigEndian.AppendUint16(dst, uint16(len(st.shape.types)))
+	for i := range st.shape.types {
+		dst = append(dst, 0xFF, 0xFF, 0xFF, 0xFF) // the length of a NULL
+		start, null := len(dst), false
+		if dst, null, err = st.appendCell(dst, i, formats != nil && formats[i] == binaryFormat); err != nil {
+			return nil, err
+		}
+		if !null {
+			binary.BigEndian.PutUint32(dst[start-4:], uint32(len(dst)-start))
+		}
+	}
+	return dst, nil
+}
+
+func (st *stream) appendText(dst []byte, column int) (_ []byte, null bool, err error) {
+	defer recoverTo(&err)
+	return st.appendCell(dst, column, false)
+}
+
+func (st *stream) appendCell(dst []byte, column int, asBinary bool) (_ []byte, null bool, err error) {
+	if st.direct != nil {
+		if out, ok := st.direct.AppendVerbatim(dst, st.columns[column]); ok {
+			return out, false, nil
+		}
+	}
+	v, err := st.value(column)
+	switch t := st.shape.types[column]; {
+	case err != nil || v.IsNull():
+		return dst, true, err
+	case asBinary:
+		return value.AppendBinary(dst, v, t), false, nil
+	default:
+		return value.AppendText(dst, v, t, &st.session.env.Format), false, nil
+	}
+}
+
+// closePlan survives operators that a panic left in disorder.
+func (st *stream) closePlan() {
+	direct, rows := st.direct, st.rows
+	st.direct, st.rows, st.row = nil, nil, nil
+	var ignored error
+	defer recoverTo(&ignored)
+	if direct != nil {
+		direct.Close()
+	} else if rows != nil {
+		rows.Close()
+	}
+}
+
+// close must be called once, as the stream is then used again.
+func (st *stream) close() {
+	s := st.session
+	st.closePlan()
+	st.execution.end()
+	if st.snapshot != nil {
+		st.snapshot.Release()
+	}
+	if s.running == st {
+		s.running, s.env.Context, s.env.Now = nil, context.Background(), time.Time{}
+	}
+	if !st.execution.shared.Load() {
+		st.params = slices.Delete(st.params, 0, len(st.params))
+		st.snapshot, st.shape, st.stored, st.position, st.changed = nil, nil, nil, 0, 0
+		st.analyzing, st.committed = false, false
+		s.spareStream = st
+	}
+}
