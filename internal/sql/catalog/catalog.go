@@ -1,7 +1,9 @@
 package catalog
 
 import (
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"iter"
+	"slices"
+
 	"github.com/tpgwire/tpgwire/internal/sql/value"
 )
 
@@ -9,27 +11,159 @@ import (
 // session's function.Env; that is how the catalog functions find it.
 type Catalog struct {
 	source Source
+	latest *contents
 }
 
 // New returns the catalog of a session.
 func New(source Source) *Catalog { return &Catalog{source: source} }
 
-// Table is a relation of pg_catalog or information_schema. It is immutable
-// and shared by all sessions.
-type Table struct {
-	Relation
+// contents is the catalog for one list of relations.
+type contents struct {
+	*Catalog
+	database string
+	schemas  []Schema
+	own      []Relation // the source's
+	byName   map[qualifiedName]*Relation
+	byOID    map[value.OID]*Relation
+	rows     map[*Table][][]value.Value
 }
 
-// Lookup returns a table of pg_catalog or information_schema, or nil.
-func Lookup(schema, name string) *Table { return nil }
+func (c *Catalog) contents() (*contents, error) {
+	own, err := c.source.Relations()
+	if err != nil {
+		return nil, err
+	}
+	if old := c.latest; old != nil && len(old.own) == len(own) && (len(own) == 0 || &old.own[0] == &own[0]) {
+		return old, nil
+	}
+	c.latest = &contents{
+		Catalog: c, database: c.source.Identity().Database, schemas: c.allSchemas(), own: own,
+		byName: map[qualifiedName]*Relation{}, byOID: map[value.OID]*Relation{}, rows: map[*Table][][]value.Value{},
+	}
+	for r := range c.latest.relations() {
+		c.latest.byName[qualifiedName{r.Schema, r.Name}], c.latest.byOID[r.OID] = r, r
+	}
+	return c.latest, nil
+}
+
+func (c *Catalog) allSchemas() []Schema { return slices.Concat(systemSchemas, c.source.Schemas()) }
+
+// relations yields the system's relations and then the source's.
+func (c *contents) relations() iter.Seq[*Relation] {
+	return func(yield func(*Relation) bool) {
+		for _, t := range systemTables().all {
+			if !yield(&t.Relation) {
+				return
+			}
+		}
+		for i := range c.own {
+			if !yield(&c.own[i]) {
+				return
+			}
+		}
+	}
+}
+
+func (r *Relation) isSystem() bool { return r.OID < FirstUserOID }
+
+func (r *Relation) isView() bool {
+	return r.Definition != "" || r.isSystem() && systemTables().byOID[r.OID].view
+}
+
+// derivedOID marks the OIDs of row types, rules and roles.
+const derivedOID = 1 << 31
+
+func schemaOID(schemas []Schema, name string) value.OID {
+	for _, s := range schemas {
+		if s.Name == name {
+			return s.OID
+		}
+	}
+	return 0
+}
+
+func schemaName(schemas []Schema, oid value.OID) string {
+	for _, s := range schemas {
+		if s.OID == oid {
+			return s.Name
+		}
+	}
+	return ""
+}
+
+// searchPath returns the schemas of search_path that exist, with pg_catalog
+// first if it is implicit.
+func (c *Catalog) searchPath(implicit bool) []string {
+	var path []string
+	listed, schemas := c.source.SearchPath(), c.allSchemas()
+	if implicit && !slices.Contains(listed, catalogSchema) {
+		path = append(path, catalogSchema)
+	}
+	for _, name := range listed {
+		if schemaOID(schemas, name) != 0 && !slices.Contains(path, name) {
+			path = append(path, name)
+		}
+	}
+	return path
+}
+
+// find returns the relation that a name means; the schema may be empty.
+func (c *contents) find(schema, name string) *Relation {
+	if schema != "" {
+		return c.byName[qualifiedName{schema, name}]
+	}
+	for _, schema := range c.searchPath(true) {
+		if r := c.byName[qualifiedName{schema, name}]; r != nil {
+			return r
+		}
+	}
+	return nil
+}
+
+// The functions that fill tables, by name. The names of the two schemas do
+// not clash. A table without a function is empty.
+var (
+	// describers depend only on the relations, so their rows are kept.
+	describers = map[string]func(*contents, *rowSet){
+		"pg_class": (*contents).classes, "pg_attribute": (*contents).attributes, "pg_type": (*contents).types,
+		"pg_description": (*contents).descriptions, "pg_rewrite": (*contents).rules, "pg_proc": (*contents).procedures,
+		"pg_tables": (*contents).tables, "pg_views": (*contents).views,
+		"pg_stat_all_tables": (*contents).tableStatistics, "pg_stat_user_tables": (*contents).tableStatistics,
+		"pg_stat_sys_tables": (*contents).tableStatistics,
+		"tables":             (*contents).standardTables, "views": (*contents).standardViews, "columns": (*contents).standardColumns,
+		"routines": (*contents).standardRoutines, "parameters": (*contents).standardParameters,
+		"table_privileges": (*contents).standardPrivileges, "column_privileges": (*contents).standardPrivileges,
+	}
+	// reporters tell of the server and the session, and need no relations.
+	reporters = map[string]func(*Catalog, *rowSet){
+		"pg_namespace": (*Catalog).namespaces, "pg_database": (*Catalog).databases, "pg_settings": (*Catalog).settings,
+		"pg_roles": (*Catalog).roleRows, "pg_authid": (*Catalog).roleRows, "pg_user": (*Catalog).users,
+		"pg_stat_activity": (*Catalog).activity, "pg_stat_database": (*Catalog).databaseStatistics,
+		"pg_prepared_statements": (*Catalog).preparedStatements, "pg_cursors": (*Catalog).cursors,
+		"pg_am": (*Catalog).accessMethods, "pg_collation": (*Catalog).collations, "pg_language": (*Catalog).languages,
+		"pg_tablespace": (*Catalog).tablespaces, "pg_timezone_names": (*Catalog).zoneNames, "pg_timezone_abbrevs": (*Catalog).zoneAbbreviations,
+		"schemata": (*Catalog).standardSchemas, "character_sets": (*Catalog).standardCharacterSets, "collations": (*Catalog).standardCollations,
+		"information_schema_catalog_name": (*Catalog).standardCatalogName, "enabled_roles": (*Catalog).standardRoles,
+	}
+)
 
 // Rows computes the rows of a table, which must not be changed.
-func (c *Catalog) Rows(t *Table) ([][]value.Value, error) { return nil, nil }
-
-// ObjectName implements value.Objects.
-func (c *Catalog) ObjectName(t *value.Type, oid value.OID) (string, bool) { return "", false }
-
-// ObjectOID implements value.Objects.
-func (c *Catalog) ObjectOID(t *value.Type, name string) (value.OID, error) {
-	return 0, sqlerr.Unsupported("input of type %s", t)
+func (c *Catalog) Rows(t *Table) ([][]value.Value, error) {
+	set := rowSet{table: t}
+	if report := reporters[t.Name]; report != nil {
+		report(c, &set)
+	}
+	describe := describers[t.Name]
+	if describe == nil {
+		return set.rows, nil
+	}
+	contents, err := c.contents()
+	if err != nil {
+		return nil, err
+	}
+	if _, ok := contents.rows[t]; !ok {
+		describe(contents, &set)
+		contents.rows[t] = set.rows
+	}
+	return contents.rows[t], nil
 }

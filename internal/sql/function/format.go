@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
 	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
 	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
@@ -22,7 +23,7 @@ func init() {
 		return env.join(a[0].Text(), a[1:], types[1:])
 	})
 	defineTyped("format(text) text stable lax; format(text, any...) text stable lax", format)
-	Define("quote_ident(text) text", fn1(QuoteIdentifier))
+	Define("quote_ident(text) text", fn1(syntax.QuoteIdent))
 	quote := func(env *Env, a []value.Value, types []*value.Type) (value.Value, error) {
 		if a[0].IsNull() {
 			return value.NewText("NULL"), nil
@@ -61,14 +62,6 @@ func (env *Env) join(separator string, values []value.Value, types []*value.Type
 		}
 	}
 	return value.NewText(string(out)), nil
-}
-
-// QuoteIdentifier puts a name in double quotes if it needs them.
-func QuoteIdentifier(name string) string {
-	if name != "" && name[0] > '9' && strings.Trim(name, "abcdefghijklmnopqrstuvwxyz0123456789_") == "" && !needsQuotes()[name] {
-		return name
-	}
-	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 }
 
 func quoteLiteral(s string) string {
@@ -176,7 +169,7 @@ func (f *formatter) specifier(env *Env) (string, error) {
 	case kind == 'I' && null:
 		return "", sqlerr.New(sqlerr.NullValueNotAllowed, "null values cannot be formatted as an SQL identifier")
 	case kind == 'I':
-		text = QuoteIdentifier(text)
+		text = syntax.QuoteIdent(text)
 	case kind == 'L' && null:
 		text = "NULL"
 	case kind == 'L':

@@ -1,9 +1,11 @@
-package function
+package catalog
 
 import (
-	"iter"
+	"slices"
 	"strings"
-	"sync"
+
+	"github.com/tpgwire/tpgwire/internal/sql/function"
+	"github.com/tpgwire/tpgwire/internal/sql/value"
 )
 
 // keywords lists PostgreSQL 15's key words by category: unreserved, not a
@@ -47,31 +49,19 @@ var keywords = map[byte]string{
 		user using variadic when where* window* with*`,
 }
 
-// Keyword is a row of pg_get_keywords.
-type Keyword struct {
-	Word      string
-	Category  byte
-	BareLabel bool
-}
-
-// Keywords yields the key words in no order.
-func Keywords() iter.Seq[Keyword] {
-	return func(yield func(Keyword) bool) {
-		for category, words := range keywords {
-			for word := range strings.FieldsSeq(words) {
-				word, needsAS := strings.CutSuffix(word, "*")
-				if !yield(Keyword{word, category, !needsAS}) {
-					return
-				}
-			}
+func keywordRows(*function.Env, []value.Value) (function.Rows, error) {
+	categories := map[byte]string{
+		'U': "unreserved", 'C': "unreserved (cannot be function or type name)", 'T': "reserved (can be function or type name)", 'R': "reserved",
+	}
+	var rows [][]value.Value
+	for category, words := range keywords {
+		for word := range strings.FieldsSeq(words) {
+			word, needsAS := strings.CutSuffix(word, "*")
+			rows = append(rows, []value.Value{
+				text(word), value.NewChar(category), flag(!needsAS), text(categories[category]), choose(needsAS, "requires AS", "can be bare label"),
+			})
 		}
 	}
+	slices.SortFunc(rows, func(a, b []value.Value) int { return value.Compare(a[0], b[0]) })
+	return function.RowsOf(rows), nil
 }
-
-var needsQuotes = sync.OnceValue(func() map[string]bool {
-	words := map[string]bool{}
-	for k := range Keywords() {
-		words[k.Word] = k.Category != 'U'
-	}
-	return words
-})

@@ -1,0 +1,100 @@
+package catalog
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tpgwire/tpgwire/internal/sql/function"
+	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/value"
+)
+
+// objectKind describes one of the has_…_privilege functions. Everyone may
+// read everything; a user who can write may also create views in public.
+type objectKind struct {
+	function        string
+	names           *value.Type // finds an object by name, if the kind has any to tell apart
+	granted, others string      // privileges
+}
+
+func init() {
+	const changes = "INSERT UPDATE REFERENCES"
+	for _, k := range []objectKind{
+		{"has_table_privilege", value.Regclass, "SELECT", changes + " DELETE TRUNCATE TRIGGER"},
+		{"has_any_column_privilege", value.Regclass, "SELECT", changes},
+		{"has_column_privilege", value.Regclass, "SELECT", changes},
+		{"has_sequence_privilege", value.Regclass, "SELECT", "USAGE UPDATE"},
+		{"has_schema_privilege", value.Regnamespace, "USAGE", "CREATE"},
+		{"has_function_privilege", value.Regprocedure, "EXECUTE", ""},
+		{"has_type_privilege", value.Regtype, "USAGE", ""},
+		{"has_database_privilege", nil, "CONNECT", "CREATE TEMP TEMPORARY"},
+		{"has_language_privilege", nil, "USAGE", ""},
+		{"has_tablespace_privilege", nil, "", "CREATE"},
+		{"has_server_privilege", nil, "", "USAGE"},
+		{"has_foreign_data_wrapper_privilege", nil, "", "USAGE"},
+		{"pg_has_role", value.Regrole, "USAGE MEMBER", ""},
+	} {
+		objects := []string{"text", "oid"}
+		switch k.function {
+		case "has_column_privilege":
+			objects = []string{"text, text", "text, int2", "oid, text", "oid, int2"}
+		case "pg_has_role":
+			objects[0] = "name"
+		}
+		for _, user := range []string{"", "name, ", "oid, "} {
+			for _, object := range objects {
+				define(k.function+"("+user+object+", text) bool stable", func(c *Catalog, a []value.Value) (value.Value, error) {
+					return k.check(c, a, user, !strings.HasPrefix(object, "oid"))
+				})
+			}
+		}
+	}
+	// No object has an access list, so these see only NULL.
+	function.Define("acldefault(char, oid) aclitem[]", function.Constant(value.NewArray(nil)))
+	function.DefineSet("aclexplode(aclitem[]) (grantor oid, grantee oid, privilege_type text, is_grantable bool) stable",
+		func(*function.Env, []value.Value) (function.Rows, error) { return function.RowsOf(nil), nil })
+}
+
+// check answers a call whose first argument, if userType is set, is the user.
+func (k objectKind) check(c *Catalog, a []value.Value, userType string, byName bool) (_ value.Value, err error) {
+	user := roleOID(c.source.Identity().User)
+	if userType != "" {
+		if user = a[0].OID(); userType != "oid, " && a[0].Text() != "public" {
+			if user, err = c.roleOID(a[0].Text()); err != nil {
+				return value.Null, err
+			}
+		}
+		a = a[1:]
+	}
+	object := a[0].OID()
+	switch {
+	case k.names == nil:
+	case !byName:
+		if _, exists := c.ObjectName(k.names, object); !exists {
+			return value.Null, nil
+		}
+	case k.names == value.Regnamespace:
+		object, err = c.schemaOID(a[0].Text())
+	case k.names == value.Regrole:
+		object, err = c.roleOID(a[0].Text())
+	default:
+		object, err = c.ObjectOID(k.names, a[0].Text())
+	}
+	if err != nil {
+		return value.Null, err
+	}
+	granted := strings.Fields(k.granted)
+	if role, _ := c.role(user); role.CanWrite && k.names == value.Regnamespace && object == PublicSchema {
+		granted = append(granted, "CREATE")
+	}
+	has := false
+	for written := range strings.SplitSeq(a[len(a)-1].Text(), ",") {
+		privilege, option, _ := strings.Cut(strings.ToUpper(strings.TrimSpace(written)), " WITH ")
+		if !slices.Contains(strings.Fields(k.granted+" "+k.others), privilege) {
+			return value.Null, sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized privilege type: "%s"`, written)
+		}
+		has = has || option == "" && slices.Contains(granted, privilege)
+	}
+	// Everyone has the owner's rights to read, which is what clients ask about.
+	return flag(has && (k.names != value.Regrole || object == user || object == ownerOID)), nil
+}

@@ -1,0 +1,111 @@
+package catalog
+
+import (
+	"fmt"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/tpgwire/tpgwire/internal/sql/function"
+	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/value"
+)
+
+func init() {
+	identity := func(signatures string, get func(Identity) value.Value) {
+		define(signatures, func(c *Catalog, _ []value.Value) (value.Value, error) { return get(c.source.Identity()), nil })
+	}
+	identity("current_database() name stable", func(id Identity) value.Value { return text(id.Database) })
+	identity("current_user() name stable; session_user() name stable; getpgusername() name stable", func(id Identity) value.Value { return text(id.User) })
+	identity("pg_backend_pid() int4 stable", func(id Identity) value.Value { return number(id.PID) })
+	identity("pg_postmaster_start_time() timestamptz stable; pg_conf_load_time() timestamptz stable", func(id Identity) value.Value {
+		return instant(id.ServerStart)
+	})
+	identity("inet_client_addr() inet stable", func(id Identity) value.Value { host, _ := address(id.Client); return host })
+	identity("inet_client_port() int4 stable", func(id Identity) value.Value { _, port := address(id.Client); return port })
+	identity("inet_server_addr() inet stable", func(id Identity) value.Value { host, _ := address(id.Server); return host })
+	identity("inet_server_port() int4 stable", func(id Identity) value.Value { _, port := address(id.Server); return port })
+	define("version() text stable", func(c *Catalog, _ []value.Value) (value.Value, error) {
+		setting, err := c.source.Setting("server_version_num")
+		n, _ := strconv.Atoi(setting)
+		return text(fmt.Sprintf("PostgreSQL %d.%d (tpgwire %s) on %s-%s, %d-bit",
+			n/10000, n%10000, c.source.Identity().Version, runtime.GOARCH, runtime.GOOS, strconv.IntSize)), err
+	})
+	define("current_schema() name stable", func(c *Catalog, _ []value.Value) (value.Value, error) {
+		return textOrNull(append(c.searchPath(false), "")[0]), nil
+	})
+	define("current_schemas(bool) name[] stable", func(c *Catalog, a []value.Value) (value.Value, error) {
+		return function.TextArray(c.searchPath(a[0].Bool())), nil
+	})
+	define("current_query() text volatile", func(c *Catalog, _ []value.Value) (value.Value, error) {
+		for _, a := range c.source.Activity() {
+			if a.PID == c.source.Identity().PID {
+				return text(a.Query), nil
+			}
+		}
+		return value.Null, nil
+	})
+	function.Define("pg_client_encoding() name stable; getdatabaseencoding() name stable", function.Constant(text("UTF8")))
+	function.Define("pg_is_in_recovery() bool stable; pg_jit_available() bool stable", function.Constant(flag(false)))
+	// Pools call this to reset a connection; there are no advisory locks to release.
+	function.Define("pg_advisory_unlock_all() void volatile", function.Constant(text("")))
+
+	// Volatile, since set_config may precede it in the same statement.
+	define("current_setting(text, bool=false) text volatile", func(c *Catalog, a []value.Value) (value.Value, error) {
+		setting, err := c.source.Setting(a[0].Text())
+		if a[1].Bool() && sqlerr.CodeOf(err) == sqlerr.UndefinedObject {
+			return value.Null, nil
+		}
+		return text(setting), err
+	})
+	define("set_config(text, text, bool) text volatile lax", setConfig)
+	define("pg_cancel_backend(int4) bool volatile", func(c *Catalog, a []value.Value) (value.Value, error) {
+		found, err := c.source.Signal(int32(a[0].Int()), false)
+		return flag(found), err
+	})
+	define("pg_terminate_backend(pid int4, timeout int8=0) bool volatile", func(c *Catalog, a []value.Value) (value.Value, error) {
+		found, err := c.source.Signal(int32(a[0].Int()), true)
+		return flag(found), err
+	})
+	settings := function.Declare("pg_show_all_settings() record stable")
+	settings.Kind, settings.Bind = function.SetReturning, bindSettings
+	function.Register(settings)
+}
+
+func setConfig(c *Catalog, a []value.Value) (value.Value, error) {
+	if a[0].IsNull() {
+		return value.Null, sqlerr.New(sqlerr.NullValueNotAllowed, "SET requires parameter name")
+	}
+	name, setting := a[0].Text(), a[1].Text()
+	if a[1].IsNull() {
+		for _, s := range c.source.Settings() {
+			if strings.EqualFold(s.Name, name) {
+				setting = s.Default
+			}
+		}
+	}
+	if err := c.source.SetSetting(name, setting, a[2].Bool()); err != nil {
+		return value.Null, err
+	}
+	setting, err := c.source.Setting(name)
+	return text(setting), err
+}
+
+// bindSettings gives a call the columns and the rows of pg_settings.
+func bindSettings(call *function.Call) error {
+	table := Lookup(catalogSchema, "pg_settings")
+	var fields []value.Field
+	for _, column := range table.Columns {
+		fields = append(fields, value.Field{Name: column.Name, Type: column.Type})
+	}
+	call.Result = value.RecordOf(fields)
+	call.Open = func(env *function.Env, _ []value.Value) (function.Rows, error) {
+		c, err := catalogOf(env)
+		if err != nil {
+			return nil, err
+		}
+		rows, err := c.Rows(table)
+		return function.RowsOf(rows), err
+	}
+	return nil
+}
