@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/tpgwire/tpgwire/internal/database"
+	"github.com/tpgwire/tpgwire/internal/sparql/remote"
 	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -30,12 +31,14 @@ type Config struct {
 	// LoadMemory is the budget of a load or a merge, in bytes. The default is 2 GiB.
 	LoadMemory int64
 	// QueryMemory and TotalMemory bound, in bytes, what one query and all queries
-	// together may hold for sorting, grouping and joining. Zero takes the defaults.
+	// together may hold for sorting, grouping and joining. The defaults
+	// are 2 GiB and 8 GiB.
 	QueryMemory, TotalMemory int64
 	// Settings are those of every connection, such as "statement_timeout": "30s".
 	Settings map[string]string
 	// LoadFolders and LoadHosts are where SPARQL's LOAD may read, and
-	// ServiceHosts whom its SERVICE may call. By default there are none.
+	// ServiceHosts whom its SERVICE may call. By default there are none. A host
+	// is a name, for ports 80 and 443, or "name:port".
 	LoadFolders, LoadHosts, ServiceHosts []string
 }
 
@@ -54,18 +57,15 @@ func NewConnector(config Config) (_ driver.Connector, err error) {
 			return nil, fmt.Errorf("tpgwire: %w", err)
 		}
 	}
-	return &connector{
-		dir:   config.Dir,
-		store: store.Options{ReadOnly: config.ReadOnly, InMemory: config.Preload, Memory: config.LoadMemory},
-		engine: sql.Options{
-			QueryMemory:  config.QueryMemory,
-			TotalMemory:  config.TotalMemory,
-			Settings:     maps.Clone(config.Settings),
+	return &connector{dir: config.Dir, options: database.Options{
+		Store:  store.Options{ReadOnly: config.ReadOnly, InMemory: config.Preload, Memory: config.LoadMemory},
+		Engine: sql.Options{QueryMemory: config.QueryMemory, TotalMemory: config.TotalMemory, Settings: maps.Clone(config.Settings)},
+		Remote: remote.Config{
 			LoadFolders:  slices.Clone(config.LoadFolders),
 			LoadHosts:    slices.Clone(config.LoadHosts),
 			ServiceHosts: slices.Clone(config.ServiceHosts),
 		},
-	}, nil
+	}}, nil
 }
 
 // opener is the registered driver.
@@ -93,9 +93,8 @@ func (o opener) Open(dsn string) (driver.Conn, error) {
 // its own Driver, which is how the wire server finds the store of a sql.DB.
 type connector struct {
 	opener
-	dir    string
-	store  store.Options
-	engine sql.Options
+	dir     string
+	options database.Options
 
 	mu     sync.Mutex
 	db     *database.DB
@@ -113,7 +112,7 @@ func (c *connector) Acquire() (_ *database.DB, err error) {
 		return nil, errors.New("tpgwire: the database is closed")
 	}
 	if c.db == nil {
-		if c.db, err = database.Open(c.dir, c.store, c.engine); err != nil {
+		if c.db, err = database.Open(c.dir, c.options); err != nil {
 			return nil, fmt.Errorf("tpgwire: %w", err)
 		}
 	}

@@ -174,7 +174,7 @@ func (c *conn) dispatch(kind byte) error {
 			return err
 		}
 		c.session.Abort()
-		c.out.send(errorResponse("ERROR", failure, c.text))
+		c.sendError(failure)
 		// The client may be waiting for an answer before it sends anything else.
 		if c.skipping = !simple; c.skipping {
 			_ = c.out.flush() // the error is kept, and seen by the caller

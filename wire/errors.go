@@ -39,6 +39,17 @@ func checkEncoding(text string) error {
 	}
 }
 
+// sendError reports a failure that leaves the connection usable.
+func (c *conn) sendError(err error) {
+	response := errorResponse("ERROR", err, c.text)
+	if response.Code == string(sqlerr.InternalError) || response.Code == string(sqlerr.DataCorrupted) {
+		// These are for the operator, and the detail may be a stack.
+		c.server.config.Logger.Error("a statement failed", "code", response.Code, "error", response.Message, "detail", response.Detail)
+		response.Detail = ""
+	}
+	c.out.send(response)
+}
+
 // errorResponse describes err, whose position if any lies in text.
 func errorResponse(severity string, err error, text string) *pgproto3.ErrorResponse {
 	e, ok := errors.AsType[*sqlerr.Error](err)
@@ -50,7 +61,7 @@ func errorResponse(severity string, err error, text string) *pgproto3.ErrorRespo
 	if 0 < position && position <= len(text)+1 {
 		position = utf8.RuneCountInString(text[:position-1]) + 1
 	}
-	return &pgproto3.ErrorResponse{
+	response := &pgproto3.ErrorResponse{
 		Severity:            severity,
 		SeverityUnlocalized: severity,
 		Code:                string(e.Code),
@@ -59,6 +70,12 @@ func errorResponse(severity string, err error, text string) *pgproto3.ErrorRespo
 		Hint:                protocolText(e.Hint),
 		Position:            int32(position),
 	}
+	// pgJDBC and asyncpg prepare a statement again only if the error names this
+	// routine of PostgreSQL's.
+	if e.Code == sqlerr.FeatureNotSupported && e.Message == "cached plan must not change result type" {
+		response.Routine = "RevalidateCachedQuery"
+	}
+	return response
 }
 
 // protocolText makes a message fit a field. A message may quote a term, and a

@@ -94,7 +94,7 @@ func (c *conn) closeObject(body []byte) error {
 func (c *conn) sync() error {
 	c.skipping = false
 	if err := c.session.Sync(); err != nil {
-		c.out.send(errorResponse("ERROR", err, c.text))
+		c.sendError(err)
 	}
 	return c.ready()
 }

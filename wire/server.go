@@ -37,7 +37,8 @@ type Config struct {
 	// LoginTimeout bounds the time from connecting to being logged in. The
 	// default is 30 seconds.
 	LoginTimeout time.Duration
-	// Logger receives refused logins and broken connections. Nil discards them.
+	// Logger receives refused logins, broken connections and internal errors.
+	// Nil discards them.
 	Logger *slog.Logger
 }
 

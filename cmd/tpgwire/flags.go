@@ -4,7 +4,10 @@ import (
 	"errors"
 	"os"
 	"runtime/debug"
+	"time"
 
+	"github.com/tpgwire/tpgwire/internal/database"
+	"github.com/tpgwire/tpgwire/internal/sparql/remote"
 	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -39,18 +42,17 @@ func (f memoryFlag) confine() {
 // engineFlags apply wherever queries run.
 type engineFlags struct {
 	Set             map[string]string `placeholder:"NAME=VALUE" help:"A setting of every session, such as statement_timeout=30s. Repeatable."`
-	QueryMemory     byteSize          `placeholder:"SIZE" help:"Memory that one query may hold."`
+	QueryMemory     byteSize          `default:"2GiB" help:"Memory that one query may hold."`
 	AllowLoadFolder []string          `placeholder:"DIR" help:"A folder that SPARQL's LOAD may read. Repeatable."`
 	AllowLoadHost   []string          `placeholder:"HOST" help:"A host that SPARQL's LOAD may fetch from. Repeatable."`
 	AllowService    []string          `placeholder:"HOST" help:"A host that SPARQL's SERVICE may call. Repeatable."`
+	RemoteTimeout   time.Duration     `default:"1m" help:"How long one SERVICE call or LOAD may take."`
 }
 
-func (f engineFlags) options() sql.Options {
-	return sql.Options{
-		Settings:     f.Set,
-		QueryMemory:  int64(f.QueryMemory),
-		LoadFolders:  f.AllowLoadFolder,
-		LoadHosts:    f.AllowLoadHost,
-		ServiceHosts: f.AllowService,
+func (f engineFlags) options(storeOptions store.Options) database.Options {
+	return database.Options{
+		Store:  storeOptions,
+		Engine: sql.Options{Settings: f.Set, QueryMemory: int64(f.QueryMemory), Version: programVersion()},
+		Remote: remote.Config{LoadFolders: f.AllowLoadFolder, LoadHosts: f.AllowLoadHost, ServiceHosts: f.AllowService, Timeout: f.RemoteTimeout},
 	}
 }

@@ -35,10 +35,10 @@ func (c *queryCommand) Run(ctx context.Context) (err error) {
 	}
 
 	// Beside a server, or on a read-only disk, queries still work.
-	db, unwritable := database.Open(c.DB, store.Options{MustExist: true}, c.options())
+	db, unwritable := database.Open(c.DB, c.options(store.Options{MustExist: true}))
 	if _, locked := errors.AsType[*store.LockedError](unwritable); locked ||
 		errors.Is(unwritable, fs.ErrPermission) || errors.Is(unwritable, syscall.EROFS) {
-		if db, err = database.Open(c.DB, store.Options{ReadOnly: true}, c.options()); err != nil {
+		if db, err = database.Open(c.DB, c.options(store.Options{ReadOnly: true})); err != nil {
 			return err
 		}
 	} else if unwritable != nil {

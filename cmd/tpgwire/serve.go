@@ -40,11 +40,11 @@ type accessFlags struct {
 
 type limitFlags struct {
 	memoryFlag
-	TotalMemory     byteSize      `placeholder:"SIZE" help:"Memory that all queries together may hold."`
+	TotalMemory     byteSize      `default:"8GiB" help:"Memory that all queries together may hold."`
 	MaxConnections  int           `default:"200" help:"Clients logged in at once."`
 	MaxMessageSize  byteSize      `default:"64MiB" help:"The size of a query or its parameters."`
-	MaxStatements   int           `placeholder:"N" help:"Prepared statements in one session."`
-	MaxPortals      int           `placeholder:"N" help:"Open portals and cursors in one session."`
+	MaxStatements   int           `default:"10000" help:"Prepared statements in one session."`
+	MaxPortals      int           `default:"1000" help:"Open portals and cursors in one session."`
 	LoginTimeout    time.Duration `default:"30s" help:"Time from connecting to being logged in."`
 	IdleWriter      time.Duration `name:"idle-writer-timeout" default:"30s" help:"How long an idle transaction may keep other writers waiting."`
 	ShutdownTimeout time.Duration `default:"30s" help:"How long a shutdown waits for statements and transactions."`
@@ -56,7 +56,7 @@ func (c *serveCommand) Validate() error {
 		return errors.New(`give either --db or files; "tpgwire load" adds files to a store`)
 	case c.ReadOnly && c.DB == "" && len(c.Files) == 0:
 		return errors.New("--read-only needs --db or files")
-	case l.MaxConnections <= 0 || l.LoginTimeout <= 0 || l.IdleWriter <= 0 || l.MaxStatements < 0 || l.MaxPortals < 0:
+	case l.MaxConnections <= 0 || l.LoginTimeout <= 0 || l.IdleWriter <= 0 || l.MaxStatements <= 0 || l.MaxPortals <= 0:
 		return errors.New("limits must be greater than zero")
 	}
 	return nil
@@ -130,17 +130,17 @@ func (c *serveCommand) fill(ctx context.Context, dir string) error {
 }
 
 func (c *serveCommand) open(dir string, logger *slog.Logger) (*database.DB, error) {
-	options := c.Queries.options()
-	options.TotalMemory = int64(c.Limits.TotalMemory)
-	options.MaxStatements, options.MaxPortals = c.Limits.MaxStatements, c.Limits.MaxPortals
-	options.Observe = c.Logs.observer(logger)
-	return database.Open(dir, store.Options{
+	options := c.Queries.options(store.Options{
 		ReadOnly:    c.ReadOnly,
 		InMemory:    c.Preload,
 		Memory:      int64(c.Limits.Memory),
 		IdleTimeout: c.Limits.IdleWriter,
 		Logger:      logger,
-	}, options)
+	})
+	options.Engine.TotalMemory = int64(c.Limits.TotalMemory)
+	options.Engine.MaxStatements, options.Engine.MaxPortals = c.Limits.MaxStatements, c.Limits.MaxPortals
+	options.Engine.Observe = c.Logs.observer(logger)
+	return database.Open(dir, options)
 }
 
 // greet says how to connect, in one write for the programs that wait for it.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"sync/atomic"
 
+	"github.com/tpgwire/tpgwire/internal/sparql/remote"
 	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -21,14 +22,27 @@ type DB struct {
 	holders atomic.Int64
 }
 
+// Options configure the parts of a DB. The zero value is ready to use.
+type Options struct {
+	Store  store.Options
+	Engine sql.Options
+	// Remote says what the engine's SERVICE and LOAD may fetch.
+	Remote remote.Config
+}
+
 // Open returns a DB with one holder. If this process is already writing to the
 // folder, the DB shares that store, whose options stay as they are.
-func Open(dir string, storeOptions store.Options, engineOptions sql.Options) (*DB, error) {
-	st, err := openStore(dir, storeOptions)
+func Open(dir string, options Options) (*DB, error) {
+	client, err := remote.New(options.Remote)
 	if err != nil {
 		return nil, err
 	}
-	engine, err := sql.NewEngine(st, engineOptions)
+	options.Engine.Service, options.Engine.Load = client.Service, client.Load
+	st, err := openStore(dir, options.Store)
+	if err != nil {
+		return nil, err
+	}
+	engine, err := sql.NewEngine(st, options.Engine)
 	if err != nil {
 		return nil, errors.Join(err, closeStore(st))
 	}
