@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"iter"
@@ -84,7 +83,7 @@ func (g *generation) load() (err error) {
 	}
 	g.directory = g.index.Root(g.index.Roots() - 1)
 	for i, m := range g.mappings {
-		g.files[i] = fileIdentity{uint64(len(m.Bytes)), binary.LittleEndian.Uint32(m.Bytes[len(m.Bytes)-4:])}
+		g.files[i] = identify(m.Bytes)
 	}
 	return nil
 }

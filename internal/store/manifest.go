@@ -40,6 +40,11 @@ type fileIdentity struct {
 	checksum uint32
 }
 
+// identify takes a blockfile's last checksum, which covers all its others.
+func identify(data []byte) fileIdentity {
+	return fileIdentity{uint64(len(data)), binary.LittleEndian.Uint32(data[len(data)-4:])}
+}
+
 func (m *manifest) encode() []byte {
 	data := binary.LittleEndian.AppendUint32([]byte(manifestMagic), FormatVersion)
 	for _, n := range []uint64{m.storeID, m.firstLog, m.number, m.statements} {
