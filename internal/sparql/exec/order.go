@@ -22,6 +22,8 @@ type order struct {
 	// The first columns of the table are the keys.
 	keys  []sortKey
 	limit func() uint64
+	// ties keeps the rows that tie with the last, and drops all others.
+	ties bool
 	// source, if set, is the input, and can give its rows by the first key's id.
 	source *match
 
@@ -47,7 +49,10 @@ type sortKey struct {
 }
 
 func (b *builder) order(n *plan.Order, d demand) operator {
-	o := &order{m: b.m, limit: d.limit}
+	o := &order{m: b.m, limit: d.limit, ties: n.Firsts}
+	if n.Firsts {
+		o.limit = func() uint64 { return 1 }
+	}
 	for _, key := range n.Keys {
 		o.keys, o.columns = append(o.keys, sortKey{SortKey: key}), append(o.columns, key.Slot)
 	}
@@ -64,8 +69,12 @@ func (b *builder) order(n *plan.Order, d demand) operator {
 	return o
 }
 
-// maxOrderedLimit is the greatest limit for which an einsum is made to go in order.
-const maxOrderedLimit = 100_000
+const (
+	// maxOrderedLimit is the greatest limit for which an einsum is made to go in order.
+	maxOrderedLimit = 100_000
+	// leastBetweenCuts keeps a small limit from sorting after every row.
+	leastBetweenCuts = 32
+)
 
 // prepare returns this run's limit, and tells the source whether to go in order.
 func (o *order) prepare() uint64 {
@@ -85,7 +94,10 @@ func (o *order) open() {
 	m := o.m
 	limit := o.prepare()
 	o.clear()
-	o.last, o.at = -1, 0
+	o.last, o.at, o.sorted = -1, 0, o.sorted[:0]
+	if o.start(m, o.columns); limit == 0 {
+		return
+	}
 	var gathered uint64
 	o.input.open()
 	for n := o.input.next(); n > 0; n = o.input.next() {
@@ -93,13 +105,15 @@ func (o *order) open() {
 			continue
 		}
 		o.add(m, n)
-		const leastBetweenCuts = 32
-		if gathered = plus(gathered, n); o.last < 0 && gathered >= limit && limit != unlimited || o.last >= 0 && o.len() >= 2*o.last+leastBetweenCuts {
+		gathered = plus(gathered, n)
+		if limit != unlimited && gathered >= limit && (o.last < 0 || o.len() >= 2*o.last+leastBetweenCuts) {
 			o.cut(limit)
 		}
 	}
+	if o.ties {
+		o.cut(limit)
+	}
 	o.sort()
-	o.start(m, o.columns)
 }
 
 // beatsLast reports whether the row sorts before the last one kept.
@@ -122,7 +136,7 @@ func (o *order) beatsLast() bool {
 		}
 		return beats
 	}
-	return false
+	return o.ties
 }
 
 func (k *sortKey) compare(m *Machine, a, b store.ID) int {
@@ -145,11 +159,12 @@ func (o *order) cut(limit uint64) {
 	kept.clear()
 	var sum uint64
 	for _, i := range o.sorted {
-		kept.cells = append(kept.cells, o.row(int(i))...)
-		kept.end(o.m, o.counts[i])
-		if sum = plus(sum, o.counts[i]); sum >= limit {
+		if sum >= limit && (!o.ties || !slices.Equal(o.ranksOf(i), o.ranksOf(o.sorted[0]))) {
 			break
 		}
+		kept.cells = append(kept.cells, o.row(int(i))...)
+		kept.end(o.m, o.counts[i])
+		sum = plus(sum, o.counts[i])
 	}
 	o.table, o.spare = o.spare, o.table
 	o.last = o.len() - 1
@@ -167,7 +182,7 @@ func (o *order) sort() {
 	o.sorted = appendSequence(o.sorted[:0], rows)
 	slices.SortFunc(o.sorted, func(a, b int32) int {
 		m.tick()
-		x, y := o.ranks[int(a)*width:][:width], o.ranks[int(b)*width:][:width]
+		x, y := o.ranksOf(a), o.ranksOf(b)
 		for k, rank := range x {
 			if rank != y[k] {
 				return cmp.Compare(rank, y[k])
@@ -176,6 +191,8 @@ func (o *order) sort() {
 		return cmp.Compare(a, b)
 	})
 }
+
+func (o *order) ranksOf(row int32) []uint64 { return o.ranks[int(row)*len(o.keys):][:len(o.keys)] }
 
 func (o *order) account(ranks, values int) {
 	o.m.hold(&o.workingSet, max(o.workingSet, ranks+values+o.distinct.Bytes()))

@@ -269,6 +269,8 @@ type Order struct {
 	Variables
 	Input Node
 	Keys  []SortKey
+	// Firsts asks only for the solutions that tie for first place.
+	Firsts bool
 }
 
 func newOrder(input Node, keys []SortKey) *Order {
@@ -276,7 +278,7 @@ func newOrder(input Node, keys []SortKey) *Order {
 	for i, k := range keys {
 		slots[i] = k.Slot
 	}
-	return &Order{input.Vars().mentioning(SetOf(slots...)), input, keys}
+	return &Order{input.Vars().mentioning(SetOf(slots...)), input, keys, false}
 }
 
 // Project keeps the variables in Kept.

@@ -258,7 +258,7 @@ func (t *translator) lighten(input Node, keys Set, aggregates []Aggregate) Node 
 	case len(extremes) == len(aggregates) && m.WorthOrdering():
 		firsts := make([]Node, len(extremes))
 		for i, key := range extremes {
-			firsts[i] = &Slice{m.Variables, newOrder(m, []SortKey{key}), 0, 1}
+			firsts[i] = &Order{m.Variables, m, []SortKey{key}, true}
 		}
 		return newUnion(firsts)
 	}

@@ -1,0 +1,2 @@
+// Package duckdb compares the answers to seeded random queries with DuckDB's.
+package duckdb
