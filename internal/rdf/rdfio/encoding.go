@@ -2,6 +2,7 @@ package rdfio
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"regexp"
@@ -62,13 +63,18 @@ func detectEncoding(head []byte, given string) (encoding string, mark int) {
 	return "UTF-8", 0
 }
 
+// encodingAliases has the common names that neither IANA nor the web lists.
+var encodingAliases = map[string]string{
+	"macroman": "macintosh", "cp932": "shift_jis", "cp949": "euc-kr", "cp950": "big5", "cp874": "windows-874",
+}
+
 func plainName(encoding string) string {
 	return strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(encoding))
 }
 
 // lookUpEncoding returns a decoder to UTF-8, which is nil for UTF-8 itself.
 func lookUpEncoding(name string) (transform.Transformer, error) {
-	switch plain := plainName(name); plain {
+	switch plainName(name) {
 	case "utf8", "utf8sig":
 		return nil, nil
 	case "utf16", "utf16le":
@@ -79,11 +85,8 @@ func lookUpEncoding(name string) (transform.Transformer, error) {
 		return wideDecoder{width: 4, order: binary.LittleEndian}, nil
 	case "utf32be":
 		return wideDecoder{width: 4, order: binary.BigEndian}, nil
-	case "macroman":
-		name = "macintosh"
-	case "cp932":
-		name = "shift_jis"
 	}
+	name = cmp.Or(encodingAliases[plainName(name)], name)
 	for _, spelling := range []string{name, plainName(name)} {
 		if e, err := ianaindex.IANA.Encoding(spelling); err == nil && e != nil {
 			return legacyDecoder{e.NewDecoder()}, nil

@@ -20,6 +20,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
@@ -111,6 +113,10 @@ func TestEncodings(t *testing.T) {
 		{"windows-1252", "Größe, 5 €", charmap.Windows1252},
 		{"windows-1251", "Привет, мир", charmap.Windows1251},
 		{"shift_jis", "こんにちは世界", japanese.ShiftJIS},
+		{"windows-1252", "“Élève” – été à Orléans", charmap.Windows1252},
+		{"shift_jis", "大阪", japanese.ShiftJIS},
+		{"euc-kr", "대한민국 서울", korean.EUCKR},
+		{"gb18030", "中华人民共和国", simplifiedchinese.GBK},
 	} {
 		file := encoded(c.encoding)(line(c.text))
 		if got := describe(t, "a.ttl", file, Options{}); !strings.Contains(got, "line 2") || !strings.Contains(got, "--encoding "+c.name) {
