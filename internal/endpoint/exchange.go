@@ -1,0 +1,172 @@
+package endpoint
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"runtime/debug"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tpgwire/tpgwire/internal/auth"
+	"github.com/tpgwire/tpgwire/internal/sql"
+	"github.com/tpgwire/tpgwire/internal/store"
+)
+
+// exchange is one request and its answer.
+type exchange struct {
+	*server
+	w   http.ResponseWriter
+	r   *http.Request
+	ctx context.Context
+
+	user         auth.User
+	siteMayWrite bool
+
+	// command, text and rows describe the work, once it is known, to the observer.
+	command, text string
+	rows          int64
+	started       time.Time
+
+	// contentType goes out with the first write; until then an error can still
+	// set the status. lastWrite tells that no write follows the next.
+	contentType          string
+	streaming, lastWrite bool
+	err                  error
+}
+
+// root is the server's address as the client knows it.
+func (x *exchange) root() string {
+	if x.r.TLS != nil || x.r.Header.Get("X-Forwarded-Proto") == "https" {
+		return "https://" + x.r.Host
+	}
+	return "http://" + x.r.Host
+}
+
+// Write sends a piece of the answer.
+func (x *exchange) Write(p []byte) (int, error) {
+	if !x.streaming {
+		x.streaming = true
+		x.w.Header().Set("Content-Type", x.contentType)
+		if x.lastWrite {
+			x.w.Header().Set("Content-Length", strconv.Itoa(len(p)))
+		}
+	}
+	// A client that stops reading must not hold its snapshot for ever. Setting
+	// a deadline fails only where there is no connection to stall.
+	_ = http.NewResponseController(x.w).SetWriteDeadline(time.Now().Add(stallLimit))
+	n, err := x.w.Write(p)
+	if err != nil {
+		err = fmt.Errorf("%w: %w", errClientGone, err)
+	}
+	return n, err
+}
+
+// body returns the request's body, which fails beyond limit bytes or when the
+// client stalls. The flag that sets the limit goes into the message.
+func (x *exchange) body(limit int64, flag string) (io.Reader, error) {
+	b := &body{x: x, reader: http.MaxBytesReader(x.w, x.r.Body, limit), limit: limit, flag: flag}
+	if x.r.ContentLength > limit {
+		return nil, b.tooLarge()
+	}
+	return b, nil
+}
+
+type body struct {
+	x      *exchange
+	reader io.Reader
+	limit  int64
+	flag   string
+}
+
+func (b *body) tooLarge() error {
+	return refuse(http.StatusRequestEntityTooLarge, "the request exceeds the limit of %d bytes, which %s sets", b.limit, b.flag)
+}
+
+func (b *body) Read(p []byte) (int, error) {
+	controller := http.NewResponseController(b.x.w)
+	_ = controller.SetReadDeadline(time.Now().Add(stallLimit))
+	n, err := b.reader.Read(p)
+	// Left in place, the deadline would cancel a long query.
+	_ = controller.SetReadDeadline(time.Time{})
+	switch {
+	case err == nil || errors.Is(err, io.EOF):
+		return n, err
+	case has[*http.MaxBytesError](err):
+		return n, b.tooLarge()
+	}
+	return n, refuse(http.StatusBadRequest, "the request's body did not arrive whole: %v", err)
+}
+
+func (x *exchange) checkWriter() error {
+	switch {
+	case x.user.ReadOnly:
+		return refuse(http.StatusForbidden, "the user %q may only read", x.user.Name)
+	case !x.siteMayWrite:
+		return refuse(http.StatusForbidden, "--cors '*' lets other sites only read; to write, a site must be named")
+	case x.Store.ReadOnly():
+		return store.ErrReadOnly
+	}
+	return nil
+}
+
+// write runs work in a transaction of its own, which waits its turn.
+func (x *exchange) write(work func(*store.Tx) error) error {
+	defer x.limitTime()()
+	tx, err := x.Store.Begin(x.ctx, store.TxOptions{Write: true})
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback()
+	if err := work(tx); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+// finish is deferred. It reports the request and its error, a panic included.
+func (x *exchange) finish() {
+	switch recovered := recover().(type) {
+	case nil:
+	case *store.CorruptError:
+		x.err = recovered
+	default:
+		if recovered == http.ErrAbortHandler { //nolint:errorlint // net/http compares the value itself
+			panic(recovered)
+		}
+		x.Logger.Error("panic in an HTTP request", "panic", recovered, "stack", string(debug.Stack()))
+		x.err = fmt.Errorf("internal error: %v", recovered)
+	}
+	if errors.Is(x.err, context.DeadlineExceeded) {
+		x.err = refuse(http.StatusServiceUnavailable, "the request exceeds the statement timeout of %s", x.Engine.Defaults().StatementTimeout)
+	}
+	if x.command != "" && x.options.Observe != nil {
+		x.options.Observe(sql.Event{User: x.user.Name, Text: x.text, Command: x.command, Duration: time.Since(x.started), Rows: x.rows, Err: x.err})
+	}
+	if x.err == nil {
+		return
+	}
+	status := statusOf(x.err)
+	if status == http.StatusInternalServerError || status == http.StatusUnauthorized && x.user.Name != "" {
+		x.Logger.Warn("HTTP request failed", "client", x.r.RemoteAddr, "user", x.user.Name, "status", status, "error", x.err)
+	}
+	if x.streaming {
+		x.abort()
+	}
+	http.Error(x.w, x.err.Error(), status)
+}
+
+var withoutQuotes = strings.NewReplacer(`"`, "'", `\`, "/")
+
+// abort ends an answer whose status has already gone out. It breaks the
+// connection, and for the clients that ignore that, first sends a string that
+// is never closed, which is an error in every format.
+func (x *exchange) abort() {
+	// Neither step can fail in a way that makes the answer look complete.
+	_, _ = io.WriteString(x, "\n\"ERROR: this answer is incomplete: "+withoutQuotes.Replace(x.err.Error())+"\n")
+	_ = http.NewResponseController(x.w).Flush()
+	panic(http.ErrAbortHandler)
+}
