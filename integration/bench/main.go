@@ -23,6 +23,8 @@ type section struct {
 var sections = []section{
 	{"queries", "Workload through database/sql, beside DuckDB", benchQueries},
 	{"size", "Store size and time to open", benchSize},
+	{"updates", "Commits, queries over a delta, and stalls in a merge", benchUpdates},
+	{"scale", "Ten copies within a memory budget, beside one", benchScale},
 	{"lookup", "Prepared point look-up, beside a driver that returns a constant row", benchLookup},
 	{"views", "Views and pushdown, beside the same question in SPARQL", benchViews},
 	{"postgres", "Wire protocol, beside PostgreSQL 15", benchPostgres},

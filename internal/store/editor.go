@@ -73,10 +73,11 @@ const recordBytesPerStatement = 256
 // given up.
 func (e *editor) applyNext(r *recordReader) (err error) {
 	defer blockfile.Recover(&err)
-	length := len(r.data)
+	length, statements := len(r.data), 0
 	switch op := opcode(r.take(1)[0]); op {
 	case opInsert, opDelete:
-		e.applyStatements(r, op == opInsert)
+		statements = r.count()
+		e.applyStatements(e.readStatements(r, statements, op == opInsert), op == opInsert)
 	case opCreateGraph:
 		e.createGraph(e.main.intern(r.field()))
 	case opClearGraph, opDropGraph:
@@ -100,7 +101,7 @@ func (e *editor) applyNext(r *recordReader) (err error) {
 	if r.failed {
 		return errMalformed
 	}
-	e.backlog += 1 + (length-len(r.data))/recordBytesPerStatement
+	e.backlog += max(1, statements, (length-len(r.data))/recordBytesPerStatement)
 	e.deltaKeys, e.hugeIntegers = e.main.terms.keys, e.main.terms.hugeIntegers
 	return nil
 }
@@ -124,8 +125,7 @@ func (e *editor) declare(p rdfio.Prefix) {
 }
 
 // readStatements leaves out a deletion that has an unknown term.
-func (e *editor) readStatements(r *recordReader, insert bool) []quad {
-	count := r.count()
+func (e *editor) readStatements(r *recordReader, count int, insert bool) []quad {
 	quads := make([]quad, 0, min(count, len(r.data)))
 	var keys rdfio.KeyQuad
 	var ids [4]ID
@@ -149,15 +149,13 @@ func (e *editor) readStatements(r *recordReader, insert bool) []quad {
 			quads = append(quads, quad{ids[3], hypertrie.Tuple(ids[:3])})
 		}
 	}
-	e.backlog += max(0, count-1)
 	return quads
 }
 
 // maxDeferred is the size from which a batch gains little by growing.
 const maxDeferred = 1 << 13
 
-func (e *editor) applyStatements(r *recordReader, insert bool) {
-	quads := e.readStatements(r, insert)
+func (e *editor) applyStatements(quads []quad, insert bool) {
 	if e.deferred == nil || len(quads) >= maxDeferred {
 		e.flush()
 		e.changeGraphs(quads, insert)

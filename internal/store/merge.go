@@ -11,7 +11,7 @@ const (
 	// A merge starts when the backlog is a tenth of main, within these bounds.
 	mergeRatio        = 10
 	minMergeThreshold = 20_000
-	maxMergeThreshold = 1_000_000
+	maxMergeThreshold = 1_250_000
 	mergeRetryDelay   = 5 * time.Second
 	// writerPause is how long each writer waits for a merge that cannot keep up.
 	writerPause = 25 * time.Millisecond
