@@ -247,18 +247,8 @@ func (s *keySet) appendFrom(dst []Key, from Key, limit int) []Key {
 	first := s.search(from)
 	n := min(limit, s.count-first)
 	dst = slices.Grow(dst, n)[:len(dst)+n]
-	s.decode(dst[len(dst)-n:], first)
+	s.list.unpack(dst[len(dst)-n:], s.data, first, s.base)
 	return dst
-}
-
-// decode fills out with a list's keys from position first on.
-func (s *keySet) decode(out []Key, first int) {
-	data, base, width, mask := s.data, s.base, s.list.width, s.list.mask
-	bit := s.list.start + uint(first)*width
-	for i := range out {
-		out[i] = base + Key(load(data, bit>>3)>>(bit&7)&mask)
-		bit += width
-	}
 }
 
 func (s *keySet) appendBits(dst []Key, from Key, limit int) []Key {
