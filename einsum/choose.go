@@ -74,6 +74,11 @@ func (c *component) choose() *step {
 	return best.step
 }
 
+func (c *component) candidateFor(label Label) *candidate {
+	all := slices.Concat(c.near, c.far, c.lonely)
+	return all[slices.IndexFunc(all, func(other *candidate) bool { return other.label == label })]
+}
+
 // byShape returns the candidate that the component's shape suggests.
 func (c *component) byShape() *candidate {
 	switch {

@@ -10,11 +10,9 @@ type component struct {
 	step  *step
 	count uint64
 
-	// While replaying, rows come from script, of which played cells are done. A
-	// row is the keys of results and a count.
-	replaying bool
-	script    []hypertrie.Key
-	played    int
+	// While replaying, rows come from script. A row is the keys of results and a count.
+	replaying        bool
+	script, unplayed []hypertrie.Key
 	// While recording, rows go to tape, up to tapeLimit cells.
 	recording bool
 	tape      []hypertrie.Key
@@ -95,8 +93,7 @@ func (c *component) next() bool {
 	if c.replaying {
 		return c.play()
 	}
-	s := c.step
-	return c.conclude(!s.final && s.rest.next() || s.advance(c.cursor))
+	return c.conclude(c.step.next(c.cursor))
 }
 
 // conclude takes note of a solution, or of the end of them.
@@ -109,17 +106,26 @@ func (c *component) conclude(found bool) bool {
 	}
 	c.count = c.step.rest.count
 	if c.recording {
-		c.record()
+		c.tape = c.appendRow(c.tape, c.count)
+		c.recording = len(c.tape) <= c.tapeLimit
 	}
 	return true
 }
 
-func (c *component) record() {
+func (c *component) appendRow(rows []hypertrie.Key, count uint64) []hypertrie.Key {
 	for _, label := range c.results {
-		c.tape = append(c.tape, c.cursor.binding[label])
+		rows = append(rows, c.cursor.binding[label])
 	}
-	c.tape = append(c.tape, hypertrie.Key(c.count))
-	c.recording = len(c.tape) <= c.tapeLimit
+	return append(rows, hypertrie.Key(count))
+}
+
+// bindRow binds the first of some rows from appendRow.
+func (c *component) bindRow(rows []hypertrie.Key) (count uint64, rest []hypertrie.Key) {
+	binding := c.cursor.binding
+	for i, label := range c.results {
+		binding[label] = rows[i]
+	}
+	return uint64(rows[len(c.results)]), rows[len(c.results)+1:]
 }
 
 func (c *component) rememberRows() {
@@ -152,19 +158,14 @@ func (c *component) rewind() bool {
 }
 
 func (c *component) replay(script []hypertrie.Key) bool {
-	c.replaying, c.script, c.played = true, script, 0
+	c.replaying, c.script, c.unplayed = true, script, script
 	return c.play()
 }
 
 func (c *component) play() bool {
-	if c.played == len(c.script) {
+	if len(c.unplayed) == 0 {
 		return false
 	}
-	row, binding := c.script[c.played:][:len(c.results)+1], c.cursor.binding
-	for i, label := range c.results {
-		binding[label] = row[i]
-	}
-	c.count = uint64(row[len(c.results)])
-	c.played += len(row)
+	c.count, c.unplayed = c.bindRow(c.unplayed)
 	return true
 }

@@ -67,6 +67,17 @@ type Cursor struct {
 	work, nextPoll uint64
 	cacheBytes     int
 
+	// rows counts the rows given out.
+	rows uint64
+
+	// main is the root's only part, if it has just one.
+	main *component
+	fork fork
+	// A worker serves another cursor's fork, in its run with the number servedRun.
+	isWorker  bool
+	servedRun uint64
+	panicked  any
+
 	seen  rowSet
 	batch Batch
 }
@@ -83,6 +94,7 @@ const (
 func (p *Plan) Cursor() *Cursor {
 	c := &Cursor{plan: p, binding: make([]hypertrie.Key, len(p.labels))}
 	c.graph.init(c)
+	c.fork.limits = defaultForkLimits
 	var all []Label
 	for label := range Label(len(p.labels)) {
 		if p.has(label) {
@@ -90,6 +102,9 @@ func (p *Plan) Cursor() *Cursor {
 		}
 	}
 	c.root = c.split(all, nil)
+	if parts := c.root.all(); len(parts) == 1 {
+		c.main = parts[0].component
+	}
 	return c
 }
 
@@ -98,7 +113,7 @@ func (p *Plan) Cursor() *Cursor {
 func (c *Cursor) Reset(ctx context.Context, in Input) {
 	c.ctx, c.ranges, c.filter = ctx, in.Ranges, in.Filter
 	c.run++
-	c.work, c.nextPoll, c.cacheBytes = 0, pollWork, 0
+	c.work, c.nextPoll, c.cacheBytes, c.rows = 0, pollWork, 0, 0
 	c.boolean, c.repeats = c.plan.spec.Distinct, false
 	c.seen.reset()
 	c.state, c.err = finished, nil
@@ -168,6 +183,7 @@ func (c *Cursor) nextRow() (ok bool) {
 	c.state = finished
 	if ok && c.spend(1) {
 		c.state = running
+		c.rows++
 	}
 	return c.state == running
 }
@@ -272,6 +288,7 @@ func (c *Cursor) poll() bool {
 		c.err = c.ctx.Err()
 	}
 	if c.err != nil {
+		c.nextPoll = 0
 		return false
 	}
 	c.nextPoll = c.work + pollWork

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -199,6 +200,9 @@ func TestMatchesNestedLoops(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		spec := randomSpec(r)
 		c := mustCursor(t, spec)
+		if seed%2 == 0 {
+			c.fork.limits = forkLimits{work: 1 + r.Uint64N(300), taskCells: 1 << r.IntN(12)}
+		}
 		for range 2 { // the second run finds the first one's leavings
 			p := randomProblem(r, spec)
 			want, ok := p.solve()
@@ -234,6 +238,32 @@ func TestMatchesNestedLoops(t *testing.T) {
 	}
 	if memoHits == 0 {
 		t.Error("no case used a memo")
+	}
+}
+
+func TestSharingOutKeepsTheOrderOfRows(t *testing.T) {
+	if runtime.GOMAXPROCS(0) < workers {
+		t.Skip("needs two cores")
+	}
+	spec, input := walks(30, 2)
+	spec.Result = allLabels(3)
+	list := func(limits forkLimits) (keys []hypertrie.Key, shared bool) {
+		c := mustCursor(t, spec)
+		c.fork.limits = limits
+		c.Reset(context.Background(), input)
+		for {
+			batch, err := c.Next(100)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if keys = append(keys, batch.Keys...); batch.Len() == 0 {
+				return keys, c.fork.work > 0
+			}
+		}
+	}
+	want, _ := list(forkLimits{work: math.MaxUint64})
+	if got, shared := list(forkLimits{work: 1, taskCells: 1 << 20}); !shared || !slices.Equal(got, want) {
+		t.Errorf("shared out: %v; %d keys, want %d in the same order", shared, len(got), len(want))
 	}
 }
 

@@ -190,6 +190,7 @@ func (g *graph) step(c *component, first *candidate) *step {
 		}
 	}
 	s.final = len(rest) == 0 && len(s.cuts) == 0 && len(s.filters) == 0
+	s.first = !s.final && g.cursor.mayFork(c)
 	s.rest = g.split(rest, c)
 	first.step = s
 	return s

@@ -14,6 +14,7 @@
 // on. So a dead end is explored once, and a sum is not an enumeration.
 //
 // Rows stream: memory does not grow with the result, except to tell distinct rows.
+// A heavy join without filters uses a second core.
 package einsum
 
 import (

@@ -15,7 +15,11 @@ type step struct {
 	keys     []hypertrie.Key
 	position int
 	// final says that nothing depends on the key: it only has to be bound.
-	final   bool
+	final bool
+	// first says that this is a run's first label, which may be shared out.
+	first bool
+	// inKey says that rest has a solution bound.
+	inKey   bool
 	cuts    []cut
 	filters []int
 	rest    product
@@ -81,6 +85,9 @@ func (s *step) start(c *Cursor, impatient bool) {
 		s.uses, s.usedIn = 0, c.run
 	}
 	s.uses++
+	if s.first {
+		c.fork.begin(s)
+	}
 	s.rest.count = 1
 }
 
@@ -215,33 +222,47 @@ func (s *step) bind(c *Cursor, key hypertrie.Key) bool {
 	return true
 }
 
+// next binds the next solution, after a first one from advance.
+func (s *step) next(c *Cursor) bool {
+	return s.inKey && s.rest.next() || s.advance(c)
+}
+
 // advance binds the next key that has a solution, and the first such solution.
 func (s *step) advance(c *Cursor) bool {
-	for s.position < len(s.keys) || s.refill(c) {
+	s.inKey = false
+	for {
+		if s.first && c.nextShared(s) {
+			return true
+		}
+		if s.position == len(s.keys) && !s.refill(c) {
+			return false
+		}
 		key := s.keys[s.position]
 		s.position++
 		if s.final {
 			c.binding[s.label] = key
 			return true
 		}
-		if s.bind(c, key) && s.rest.first(c.boolean) {
+		if s.inKey = s.bind(c, key) && s.rest.first(c.boolean); s.inKey {
 			return true
 		}
 	}
-	return false
 }
 
 // sum counts the solutions; if boolean, only up to 1.
-func (s *step) sum(c *Cursor, boolean bool) (total uint64) {
+func (s *step) sum(c *Cursor, boolean bool) uint64 {
 	s.start(c, boolean)
-	for s.refill(c) {
+	return s.sumKeys(c, boolean)
+}
+
+func (s *step) sumKeys(c *Cursor, boolean bool) (total uint64) {
+	for s.position < len(s.keys) || s.refill(c) {
 		if s.final {
-			total = plus(total, uint64(len(s.keys)))
-		}
-		for i := 0; !s.final && i < len(s.keys) && (total == 0 || !boolean); i++ {
-			if s.bind(c, s.keys[i]) {
-				total = plus(total, s.rest.sum(boolean))
-			}
+			total, s.position = plus(total, uint64(len(s.keys)-s.position)), len(s.keys)
+		} else if s.first && !boolean && c.wantsFork() {
+			total = plus(total, c.sumRound())
+		} else if s.position++; s.bind(c, s.keys[s.position-1]) {
+			total = plus(total, s.rest.sum(boolean))
 		}
 		if boolean && total > 0 {
 			return 1
