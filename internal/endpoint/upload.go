@@ -61,7 +61,7 @@ func (u *upload) addParts(parts *multipart.Reader) error {
 	for {
 		part, err := parts.NextPart()
 		switch {
-		case err == io.EOF: //nolint:errorlint // a wrapped EOF means that the body was cut short
+		case err == io.EOF: // a wrapped EOF means that the body was cut short
 			return nil
 		case has[*refusal](err):
 			return err

@@ -7,6 +7,9 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 )
 
+// longNumber is the count of digits from which a product takes noticeable time.
+const longNumber = 1000
+
 // arithmetic applies + - * or /.
 func (c *Context) arithmetic(f algebra.Func, a, b *Value) Value {
 	if !a.isNumeric() || !b.isNumeric() {
@@ -32,6 +35,8 @@ func (c *Context) arithmetic(f algebra.Func, a, b *Value) Value {
 		return exactValue(k, a.number.Sub(b.number))
 	case a.number.Size()+b.number.Size() > maxProductDigits:
 		return c.fail(errProductTooLong)
+	case a.number.Size()+b.number.Size() > longNumber && (c.folding || c.stopped()):
+		return c.fail(errProductTooLong) // which yields to the reason for stopping
 	case f == algebra.Multiply:
 		return exactValue(k, a.number.Mul(b.number))
 	}

@@ -151,7 +151,13 @@ func (c *compiler) compile(e algebra.Expr) node {
 		if slot < 0 {
 			return constantNode(Value{})
 		}
-		return valueNode(func(c *Context) Value { return c.Env.Value(slot) })
+		return valueNode(func(c *Context) Value {
+			v := c.Env.Value(slot)
+			if len(v.text) > longText && c.stopped() {
+				return Value{}
+			}
+			return v
+		})
 	case *algebra.Constant:
 		return constantNode(FromTerm(e.Term))
 	case *algebra.Exists:
@@ -187,7 +193,7 @@ func (c *compiler) call(call *algebra.Call) node {
 	n := c.apply(call, args)
 	if constant {
 		// A call that hits a limit is left to fail when, and if, it is reached.
-		var ctx Context
+		ctx := Context{folding: true}
 		if v := n.value(&ctx); ctx.err == nil {
 			return constantNode(v)
 		}

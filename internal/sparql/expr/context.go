@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"context"
 	"crypto/rand"
 	"fmt"
 	"strconv"
@@ -8,6 +9,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf/xsd"
 )
 
@@ -17,6 +19,9 @@ const (
 	maxTextBytes     = 256 << 20
 	maxProductDigits = 100_000
 )
+
+// longText is the length from which work on a string is worth watching.
+const longText = 16 << 10
 
 // LimitError ends a query that asks for too large a value or too much work.
 type LimitError struct{ message string }
@@ -43,9 +48,16 @@ type Env interface {
 // zero Context is ready once Env is set. Env may be changed between calls.
 type Context struct {
 	Env Env
+	// Query, if set, carries the budget that long strings are charged to, and
+	// interrupts an expression that works on them.
+	Query context.Context
 
-	err error
-	now Value
+	// folding is set while a constant is computed for the compiler.
+	folding bool
+	// charged is how much of the scratch space the budget has paid for.
+	charged int
+	err     error
+	now     Value
 	// scratch holds the strings that functions build. It is a stack: Eval and
 	// Test pop what they pushed.
 	scratch  []byte
@@ -60,11 +72,11 @@ type Context struct {
 
 // Reset prepares c for another execution, keeping Env and its buffers.
 func (c *Context) Reset() {
-	const keptScratch = 64 << 10
-	if cap(c.scratch) > keptScratch {
+	if cap(c.scratch) > longText {
 		c.scratch = nil
 	}
-	c.err, c.now, c.scratch, c.operands = nil, Value{}, c.scratch[:0], c.operands[:0]
+	c.err, c.now, c.charged = nil, Value{}, 0
+	c.scratch, c.operands = c.scratch[:0], c.operands[:0]
 	c.NextSolution()
 }
 
@@ -85,6 +97,36 @@ func (c *Context) fail(err error) Value {
 		c.err = err
 	}
 	return Value{}
+}
+
+// stopped reports whether the query must end, so that costly work is skipped.
+func (c *Context) stopped() bool {
+	if c.err == nil && c.Query != nil {
+		c.err = c.Query.Err()
+	}
+	return c.err != nil
+}
+
+// scratchLimit is low for the compiler, which nothing can interrupt.
+func (c *Context) scratchLimit() int {
+	if c.folding {
+		return longText
+	}
+	return maxTextBytes
+}
+
+// reserve reports whether n more bytes may be built.
+func (c *Context) reserve(n int) bool {
+	switch size := len(c.scratch) + n; {
+	case size <= longText:
+		return true
+	case size > c.scratchLimit():
+		c.fail(errTextTooLong)
+	case size > c.charged && c.Query != nil:
+		c.fail(budget.From(c.Query).Take(int64(size - c.charged)))
+		c.charged = size
+	}
+	return !c.stopped()
 }
 
 // keep turns what was appended to the scratch space into a string that lasts

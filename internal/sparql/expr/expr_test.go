@@ -1,13 +1,16 @@
 package expr
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/syntax"
@@ -226,6 +229,27 @@ func TestLimitsEndTheQuery(t *testing.T) {
 	var unknown *UnknownFunctionError
 	if _, err := Compile(parseExpr("<e:f>(1)"), Scope{}); !errors.As(err, &unknown) {
 		t.Errorf("an unknown function: %v", err)
+	}
+}
+
+func TestLongStringsAreChargedAndInterruptible(t *testing.T) {
+	long := `"` + strings.Repeat("a", 100_000) + `"`
+	for _, call := range []string{"UCASE(%s)", `CONCAT(%s, "b")`, `REPLACE(%s, "a", "b")`, "ENCODE_FOR_URI(%s)"} {
+		b := bind(parseExpr(fmt.Sprintf(call, long)), false)
+		if !b.Test(b.context) {
+			t.Errorf("%s fails: %v", call, b.context.Err())
+		}
+		var exceeded *budget.ExceededError
+		b.context.Query = budget.With(t.Context(), budget.New("test", 50_000, nil))
+		if b.Test(b.context) || !errors.As(b.context.Err(), &exceeded) {
+			t.Errorf("%s beyond the budget: %v", call, b.context.Err())
+		}
+	}
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	b := bind(parseExpr("MD5("+long+")"), true)
+	if b.context.Query = cancelled; b.Test(b.context) || !errors.Is(b.context.Err(), context.Canceled) {
+		t.Errorf("after cancelling: %v", b.context.Err())
 	}
 }
 

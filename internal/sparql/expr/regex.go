@@ -67,7 +67,7 @@ func regex(args []node) node {
 	subject, pattern := args[0].value, patternOf(args[1], args[2:])
 	return testNode(func(c *Context) truth {
 		v, re := subject(c), pattern(c)
-		if re == nil || !v.isText() {
+		if re == nil || !v.isText() || c.stopped() {
 			return failed
 		}
 		found, err := re.Match(v.text)
@@ -83,11 +83,11 @@ func replace(args []node) node {
 	subject, replacement, pattern := args[0].value, args[2].value, patternOf(args[1], args[3:])
 	return valueNode(func(c *Context) Value {
 		v, with, re := subject(c), replacement(c), pattern(c)
-		if re == nil || !v.isText() || with.kind != kindString {
+		if re == nil || !v.isText() || with.kind != kindString || c.stopped() {
 			return Value{}
 		}
-		grown, err := re.AppendReplaced(c.scratch, v.text, with.text, maxTextBytes)
-		if err != nil {
+		grown, err := re.AppendReplaced(c.scratch, v.text, with.text, c.scratchLimit())
+		if err != nil || !c.reserve(len(grown)-len(c.scratch)) {
 			c.checkPattern(err)
 			return Value{}
 		}

@@ -64,10 +64,10 @@ func lowerCase(c *Context, v Value) Value { return c.mapCase(&v, 'A', cases.Lowe
 
 func (c *Context) mapCase(v *Value, from byte, caser func(language.Tag, ...cases.Option) cases.Caser) Value {
 	switch {
-	case !v.isText():
+	case !v.isText() || !c.reserve(len(v.text)):
 		return Value{}
 	case !isASCII(v.text):
-		return v.withText(caser(language.Und).String(v.text))
+		return v.withText(c.keep(append(c.scratch, caser(language.Und).String(v.text)...)))
 	}
 	return v.withText(c.flipASCII(v.text, from))
 }
@@ -85,15 +85,15 @@ func (c *Context) flipASCII(s string, from byte) string {
 }
 
 func encodeForURI(c *Context, v Value) Value {
-	if !v.isText() {
+	if !v.isText() || !c.reserve(3*len(v.text)) {
 		return Value{}
 	}
 	grown := c.scratch
 	for i := range len(v.text) {
 		if b := v.text[i]; lex.IsLetter(b) || lex.IsDigit(b) || b == '-' || b == '_' || b == '.' || b == '~' {
 			grown = append(grown, b)
-		} else if grown = lex.AppendPercent(grown, b); len(grown) > maxTextBytes {
-			return c.fail(errTextTooLong)
+		} else {
+			grown = lex.AppendPercent(grown, b)
 		}
 	}
 	return stringValue(c.keep(grown))
@@ -128,7 +128,7 @@ func concat(args []node) node {
 
 // join concatenates strings, keeping a language that they all share.
 func (c *Context) join(parts []Value) Value {
-	result, size := stringValue(""), len(c.scratch)
+	result, size := stringValue(""), 0
 	for i := range parts {
 		switch part := &parts[i]; {
 		case !part.isText():
@@ -140,8 +140,8 @@ func (c *Context) join(parts []Value) Value {
 		}
 		size += len(parts[i].text)
 	}
-	if size > maxTextBytes {
-		return c.fail(errTextTooLong)
+	if !c.reserve(size) {
+		return Value{}
 	}
 	grown := c.scratch
 	for i := range parts {

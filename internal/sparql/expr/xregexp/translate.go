@@ -25,10 +25,11 @@ type translator struct {
 
 	dotAll, multiline, fold, extended, quoted bool
 
-	depth    int
-	emitted  int
-	captures []int
-	closed   []bool
+	looksBack bool
+	depth     int
+	emitted   int
+	captures  []int
+	closed    []bool
 	// A back-reference is written as an empty group; references maps its
 	// number to that of the group it repeats.
 	references map[int]int
@@ -137,6 +138,7 @@ func (t *translator) atom() {
 	case '.':
 		t.out.WriteString(choose(t.dotAll, `(?s:.)`, `[^\n\r]`))
 	case '^':
+		t.looksBack = true
 		t.out.WriteString(choose(t.multiline, `(?m:^)`, `(?:\A)`))
 	case '$':
 		t.out.WriteString(choose(t.multiline, `(?m:$)`, `(?:\z)`))
@@ -181,10 +183,9 @@ func (t *translator) group() {
 
 func (t *translator) escapedAtom() {
 	switch {
-	case t.accept("b"):
-		t.out.WriteString(`(?:\b)`)
-	case t.accept("B"):
-		t.out.WriteString(`(?:\B)`)
+	case t.rest != "" && t.rest[0]|0x20 == 'b':
+		t.looksBack = true
+		fmt.Fprintf(&t.out, `(?:\%c)`, t.next())
 	case t.rest != "" && t.rest[0] >= '1' && t.rest[0] <= '9':
 		group, digits := groupNumber(t.rest, len(t.captures))
 		if t.rest = t.rest[digits:]; group >= len(t.closed) || !t.closed[group] {

@@ -31,6 +31,9 @@ type Regexp struct {
 	captures     []int
 	quoted       bool
 	matchesEmpty bool
+	// looksBack is set if a match can depend on the text before it, or the
+	// search counts its steps.
+	looksBack bool
 }
 
 // Compile parses a pattern with flags out of "smixq".
@@ -39,7 +42,7 @@ func Compile(pattern, flags string) (*Regexp, error) {
 	if err != nil {
 		return nil, err
 	}
-	re := &Regexp{captures: t.captures, quoted: t.quoted}
+	re := &Regexp{captures: t.captures, quoted: t.quoted, looksBack: t.looksBack || len(t.references) > 0}
 	tree, err := syntax.Parse(t.out.String(), syntax.Perl)
 	if err == nil && len(t.references) > 0 {
 		re.backtracking, err = newBacktracker(tree, t.references, t.fold)
@@ -83,23 +86,36 @@ func (re *Regexp) AppendReplaced(dst []byte, s, replacement string, limit int) (
 	if !re.quoted && !validReplacement(replacement) {
 		return nil, fmt.Errorf(`%w: in a replacement, \ must precede \ or $, and $ a digit`, ErrInvalid)
 	}
-	var matches [][]int
-	if re.linear != nil {
-		matches = re.linear.FindAllStringSubmatchIndex(s, -1)
-	} else {
-		var err error
-		if matches, err = re.backtracking.findAll(s, len(s)); err != nil {
+	// Matches are found a batch at a time, since their bounds take far more room
+	// than their text. That cuts off what precedes, so a pattern that looks back
+	// gets one batch, as large as the limit allows.
+	batch := 64
+	if re.looksBack {
+		batch += limit / (16*re.captures[len(re.captures)-1] + 40)
+	}
+	for {
+		matches, err := re.findAll(s, batch)
+		if err != nil {
 			return nil, err
 		}
-	}
-	end := 0
-	for _, match := range matches {
-		dst = re.expand(append(dst, s[end:match[0]]...), replacement, s, match, limit)
-		if end = match[1]; len(dst) > limit {
-			return nil, fmt.Errorf("a computed string exceeds the limit of %d MiB", limit>>20)
+		end := 0
+		for _, match := range matches {
+			dst = re.expand(append(dst, s[end:match[0]]...), replacement, s, match, limit)
+			if end = match[1]; len(dst) > limit || re.looksBack && len(matches) == batch {
+				return nil, fmt.Errorf("a replacement exceeds the limit of %d MiB", limit>>20)
+			}
+		}
+		if s = s[end:]; len(matches) < batch {
+			return append(dst, s...), nil
 		}
 	}
-	return append(dst, s[end:]...), nil
+}
+
+func (re *Regexp) findAll(s string, limit int) ([][]int, error) {
+	if re.linear != nil {
+		return re.linear.FindAllStringSubmatchIndex(s, limit), nil
+	}
+	return re.backtracking.findAll(s, limit)
 }
 
 func validReplacement(s string) bool {

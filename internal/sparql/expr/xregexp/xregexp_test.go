@@ -83,6 +83,8 @@ func TestReplace(t *testing.T) {
 		{"ab", "(a)", `$10\$\\$0`, "", `a0$\ab`},
 		{"aabcc", `(.)\1(b)?`, "<$2$1>", "", "<ba><c>"},
 		{"a.b", ".", "$", "q", "a$b"},
+		{strings.Repeat("ab", 200), "a", "", "", strings.Repeat("b", 200)},
+		{strings.Repeat("ab", 200), "a|^b", "", "", strings.Repeat("b", 200)},
 		{"a", "b*", "", "", invalid},
 		{"a", "b", "$", "", invalid},
 		{"a", "a", `\n`, "", invalid},
@@ -91,7 +93,7 @@ func TestReplace(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, err := re.AppendReplaced(nil, c[0], c[2], 100)
+		got, err := re.AppendReplaced(nil, c[0], c[2], 1<<20)
 		if errors.Is(err, ErrInvalid) {
 			got = []byte(invalid)
 		}
