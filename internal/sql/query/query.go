@@ -1,11 +1,19 @@
 // Package query plans and runs SELECT over the tables of package source.
+//
+// A query goes from the syntax tree through package binder, which resolves names
+// and types, and package planner, which picks the algorithms, to package
+// executor. Package plan has the trees that pass between them.
 package query
 
 import (
 	"context"
-	"errors"
+	"sync"
 
 	"github.com/tpgwire/tpgwire/internal/sql/function"
+	"github.com/tpgwire/tpgwire/internal/sql/query/binder"
+	"github.com/tpgwire/tpgwire/internal/sql/query/executor"
+	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
+	"github.com/tpgwire/tpgwire/internal/sql/query/planner"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
@@ -30,59 +38,90 @@ type Options struct {
 }
 
 // Plan is a query that is ready to run. It is immutable and safe for concurrent use.
-type Plan struct{}
+type Plan struct {
+	query *plan.Query
+	// direct is set if the result is just the rows of that scan.
+	direct        *plan.Scan
+	directColumns []int
+	// The pools hold idle *Rows and *executor.InputMachine.
+	rows, inputs sync.Pool
+}
 
 // Prepare plans a query.
 func Prepare(ctx context.Context, q *syntax.Select, opts Options) (*Plan, error) {
-	return nil, errors.ErrUnsupported
+	bound, err := binder.Bind(ctx, q, opts.binding())
+	if err != nil {
+		return nil, err
+	}
+	return finish(ctx, bound, opts)
 }
 
 // PrepareRow plans a query of one row, such as the arguments of EXECUTE. Each
 // expression is converted to its type as in an assignment.
 func PrepareRow(ctx context.Context, exprs []syntax.Expr, types []*value.Type, opts Options) (*Plan, error) {
-	return nil, errors.ErrUnsupported
+	bound, err := binder.BindRow(ctx, exprs, types, opts.binding())
+	if err != nil {
+		return nil, err
+	}
+	return finish(ctx, bound, opts)
+}
+
+func (o Options) binding() binder.Options {
+	return binder.Options{Catalog: o.Catalog, Env: o.Env, ParamTypes: o.ParamTypes, TextParams: o.TextParams}
+}
+
+func finish(ctx context.Context, q *plan.Query, opts Options) (*Plan, error) {
+	if err := planner.Plan(ctx, q, planner.Options{NoPushdown: opts.NoPushdown, NoOptimize: opts.NoOptimize}); err != nil {
+		return nil, err
+	}
+	p := &Plan{query: q}
+	p.direct, p.directColumns = findDirect(q)
+	return p, nil
 }
 
 // ResolveType finds the type that a name stands for.
 func ResolveType(name syntax.TypeName) (*value.Type, value.Typmod, error) {
-	return nil, value.NoTypmod, errors.ErrUnsupported
+	return binder.ResolveType(name)
 }
 
 // Columns describes the result. The caller must not change the slice.
-func (p *Plan) Columns() []source.Column { return nil }
+func (p *Plan) Columns() []source.Column { return p.query.Columns }
 
 // ParamTypes returns the type of each parameter. The caller must not change the slice.
-func (p *Plan) ParamTypes() []*value.Type { return nil }
+func (p *Plan) ParamTypes() []*value.Type { return p.query.Params }
 
 // Open starts a run, with a value of each of ParamTypes, which it copies. Memory
 // is charged to the budget in ctx until Close. Errors come from Next.
 func (p *Plan) Open(ctx context.Context, session source.Session, params []value.Value) *Rows {
-	return nil
-}
-
-// Direct reports whether the result is just the rows of one scan, cut at
-// Input.Limit. The caller may then read the scan in its own way, without ever
-// making values. Result column i is the scan's Request.Columns[columns[i]].
-func (p *Plan) Direct() (scan source.Scan, columns []int, ok bool) { return nil, nil, false }
-
-// DirectInput computes the input of a Direct scan, reusing the slices in input.
-// If it returns false, the result is empty and the scan must not be opened.
-func (p *Plan) DirectInput(ctx context.Context, session source.Session, params []value.Value, input *source.Input) (bool, error) {
-	return false, errors.ErrUnsupported
-}
-
-// Explain describes the plan. With analyze it runs it, and adds rows and times.
-func (p *Plan) Explain(ctx context.Context, session source.Session, params []value.Value, analyze bool) ([]string, error) {
-	return nil, errors.ErrUnsupported
+	r, ok := p.rows.Get().(*Rows)
+	if !ok {
+		r = &Rows{pool: &p.rows, machine: executor.New(p.query, nil)}
+	}
+	r.ended, r.err = false, nil
+	r.machine.Start(ctx, session, params)
+	return r
 }
 
 // Rows is a running query.
-type Rows struct{}
+type Rows struct {
+	pool    *sync.Pool
+	machine *executor.Machine
+	ended   bool
+	err     error
+}
 
 // Next returns the next row, which is valid until the next call. At the end, ok is false.
 func (r *Rows) Next(ctx context.Context) (row []value.Value, ok bool, err error) {
-	return nil, false, errors.ErrUnsupported
+	if r.ended {
+		return nil, false, r.err
+	}
+	row, ok, r.err = r.machine.Next(ctx)
+	r.ended = !ok
+	return row, ok, r.err
 }
 
 // Close ends the run. It must be called exactly once, as the Rows is then reused.
-func (r *Rows) Close() {}
+func (r *Rows) Close() {
+	r.machine.Stop()
+	r.pool.Put(r)
+}

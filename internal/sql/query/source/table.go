@@ -23,8 +23,6 @@ type Estimator interface {
 
 // Filterer is a Table that can apply conditions itself.
 type Filterer interface {
-	// Supports should accept only a condition that makes the scan cheaper, as a
-	// join may open the scan again for each value of an Equal condition.
 	Supports(condition Condition) Support
 }
 
@@ -42,6 +40,9 @@ const (
 type Condition struct {
 	Column int
 	Op     Op
+	// Repeated tells that the operands come from an outer row, so that the scan
+	// will be opened for each. Accept such a condition only if it is a look-up.
+	Repeated bool
 }
 
 // Op is a comparison in the sense of value.Compare. A NULL cell passes none.
@@ -56,6 +57,7 @@ const (
 	GreaterOrEqual
 	In      // has one or more operands, all different
 	NotNull // has no operand
+	Prefix  // the text starts with the operand
 )
 
 // Request tells a table what a query needs of it.
