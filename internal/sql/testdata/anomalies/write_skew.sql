@@ -1,0 +1,21 @@
+\load
+:x :v 10 . :y :v 20 .
+
+-- Two transactions that check a sum and then change different parts of it cannot both commit.
+CREATE VIEW v AS SELECT substr(k, 20) AS k, v FROM sparql('SELECT ?k ?v { ?k :v ?v }')
+
+BEGIN; SELECT sum(v) FROM v
+
+\session b
+BEGIN; SAVEPOINT s; SELECT sum(v) FROM v
+
+\session a
+SELECT sparql_update('DELETE WHERE { :x :v ?v }; INSERT DATA { :x :v -20 }'); COMMIT
+
+\session b
+SELECT sparql_update('DELETE WHERE { :y :v ?v }; INSERT DATA { :y :v -10 }')
+
+-- Going back to a savepoint does not forget what was read.
+ROLLBACK TO s; SELECT sparql_update('DELETE WHERE { :y :v ?v }; INSERT DATA { :y :v -10 }')
+
+ROLLBACK; SELECT sum(v) FROM v
