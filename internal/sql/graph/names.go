@@ -114,5 +114,5 @@ func shorten(name, iri string) string {
 
 func withHash(name, iri string) string {
 	hash := fmt.Sprintf("_%08x", uint32(xxhash.Sum64String(iri)))
-	return strings.ToValidUTF8(name[:min(len(name), maxNameBytes-len(hash))], "") + hash
+	return strings.TrimRight(strings.ToValidUTF8(name[:min(len(name), maxNameBytes-len(hash))], ""), "_") + hash
 }
