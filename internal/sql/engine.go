@@ -43,8 +43,6 @@ type Options struct {
 	// Service and Load answer SPARQL's SERVICE and LOAD, which are refused without them.
 	Service sparql.ServiceFunc
 	Load    sparql.LoadFunc
-	// LoadFolders, LoadHosts and ServiceHosts have no effect; see Service and Load.
-	LoadFolders, LoadHosts, ServiceHosts []string
 	// Version is the product's version, for version().
 	Version string
 	// Observe is called after each statement, on the session's goroutine.
