@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -12,6 +11,7 @@ import (
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/database"
+	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/store"
 	"github.com/tpgwire/tpgwire/wire"
 )
@@ -19,23 +19,16 @@ import (
 type serveCommand struct {
 	DB       string   `name:"db" placeholder:"DIR" help:"The store's folder, created if missing. Without it the store is temporary."`
 	Listen   string   `default:"127.0.0.1:5433" help:"The address for PostgreSQL clients."`
-	HTTP     string   `name:"http" placeholder:"127.0.0.1:7878" help:"The address for the SPARQL endpoint, the console and metrics. Off unless given."`
 	ReadOnly bool     `help:"Refuse writes, and take no lock on the store."`
 	Preload  bool     `help:"Read the store's files into memory instead of mapping them."`
 	Files    []string `arg:"" name:"file" optional:"" help:"Files or folders to serve from a temporary store."`
 
+	HTTP    httpFlags   `embed:"" group:"HTTP"`
 	Access  accessFlags `embed:"" group:"Access"`
 	Queries engineFlags `embed:"" group:"Queries"`
 	Limits  limitFlags  `embed:"" group:"Limits"`
 	Logs    logFlags    `embed:"" group:"Logs"`
 	Input   inputFlags  `embed:"" group:"Reading the files"`
-}
-
-type accessFlags struct {
-	Users    string `placeholder:"FILE" help:"The users file; see \"tpgwire user add\". Without it anyone on loopback may read and write."`
-	TLSCert  string `name:"tls-cert" and:"tls" placeholder:"FILE" help:"The server's certificate chain, in PEM."`
-	TLSKey   string `name:"tls-key" and:"tls" placeholder:"FILE" help:"The certificate's private key, in PEM."`
-	Insecure bool   `help:"Listen beyond loopback without users, and do not insist on TLS there."`
 }
 
 type limitFlags struct {
@@ -74,6 +67,13 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer listener.Close()
+	var httpListener net.Listener
+	if c.HTTP.Address != "" {
+		if httpListener, err = c.Access.listen("--http", c.HTTP.Address); err != nil {
+			return err
+		}
+		defer httpListener.Close()
+	}
 
 	dir := c.DB
 	if dir == "" {
@@ -85,7 +85,13 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	db, err := c.open(dir, logger)
+	observe := c.Logs.observer(logger)
+	var m *metrics
+	if httpListener != nil {
+		m = newMetrics()
+		observe = m.counting(observe)
+	}
+	db, err := c.open(dir, logger, observe)
 	if err != nil {
 		return err
 	}
@@ -105,16 +111,33 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	failed := make(chan error, 2)
-	go func() { failed <- server.Serve(listener) }()
+	var web *httpServer
+	if httpListener != nil {
+		if web, err = c.newHTTPServer(httpListener, db, m, tlsConfig, logger); err != nil {
+			return errors.Join(err, server.Shutdown(ctx))
+		}
+	}
+	return c.serve(ctx, logger, db.Store, server, listener, web)
+}
 
-	if err = c.greet(db.Store, reachable(listener), ""); err == nil {
+// serve runs the servers until a signal comes or one fails. web may be nil.
+func (c *serveCommand) serve(ctx context.Context, logger *slog.Logger, st *store.Store, server *wire.Server, listener net.Listener, web *httpServer) error {
+	failed := make(chan error, 2)
+	shutdowns := []func(context.Context) error{server.Shutdown}
+	go func() { failed <- server.Serve(listener) }()
+	var httpRoot string
+	if web != nil {
+		httpRoot, shutdowns = web.root(), append(shutdowns, web.shutdown)
+		go func() { failed <- web.serve() }()
+	}
+	err := c.greet(st, reachable(listener), httpRoot)
+	if err == nil {
 		select {
 		case <-ctx.Done():
 		case err = <-failed:
 		}
 	}
-	return errors.Join(err, c.drain(logger, server.Shutdown))
+	return errors.Join(err, c.drain(logger, shutdowns...))
 }
 
 // fill loads the files into the temporary store.
@@ -129,7 +152,7 @@ func (c *serveCommand) fill(ctx context.Context, dir string) error {
 	return storeFlag{dir}.with(store.Options{Memory: int64(c.Limits.Memory)}, func(st *store.Store) error { return job.run(ctx, st) })
 }
 
-func (c *serveCommand) open(dir string, logger *slog.Logger) (*database.DB, error) {
+func (c *serveCommand) open(dir string, logger *slog.Logger, observe func(sql.Event)) (*database.DB, error) {
 	options := c.Queries.options(store.Options{
 		ReadOnly:    c.ReadOnly,
 		InMemory:    c.Preload,
@@ -139,7 +162,7 @@ func (c *serveCommand) open(dir string, logger *slog.Logger) (*database.DB, erro
 	})
 	options.Engine.TotalMemory = int64(c.Limits.TotalMemory)
 	options.Engine.MaxStatements, options.Engine.MaxPortals = c.Limits.MaxStatements, c.Limits.MaxPortals
-	options.Engine.Observe = c.Logs.observer(logger)
+	options.Engine.Observe = observe
 	return database.Open(dir, options)
 }
 
@@ -188,44 +211,4 @@ func (c *serveCommand) drain(logger *slog.Logger, shutdowns ...func(context.Cont
 		}
 	}
 	return err
-}
-
-func (f accessFlags) tlsConfig() (*tls.Config, error) {
-	if f.TLSCert == "" && f.TLSKey == "" {
-		return nil, nil
-	}
-	certificate, err := tls.LoadX509KeyPair(f.TLSCert, f.TLSKey)
-	if err != nil {
-		return nil, fmt.Errorf("--tls-cert and --tls-key: %w", err)
-	}
-	return &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}, nil
-}
-
-// listen refuses an address beyond loopback before it opens any socket there.
-func (f accessFlags) listen(flag, address string) (net.Listener, error) {
-	resolved, err := net.ResolveTCPAddr("tcp", address)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", flag, err)
-	}
-	if !resolved.IP.IsLoopback() && f.Users == "" && !f.Insecure {
-		return nil, fmt.Errorf("%s %s is reachable beyond loopback, where anyone could read and write; give --users FILE, or --insecure", flag, address)
-	}
-	network := "tcp"
-	if resolved.IP.To4() != nil {
-		network = "tcp4" // or 0.0.0.0 would take in IPv6 as well
-	}
-	listener, err := net.ListenTCP(network, resolved)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", flag, err)
-	}
-	return listener, nil
-}
-
-// reachable returns an address at which a client on this machine finds the listener.
-func reachable(listener net.Listener) string {
-	address := *listener.Addr().(*net.TCPAddr)
-	if address.IP.IsUnspecified() {
-		address.IP = net.IPv4(127, 0, 0, 1)
-	}
-	return address.String()
 }
