@@ -67,6 +67,9 @@ func randomData(r *rand.Rand, from, to int) string {
 }
 
 func randomCondition(r *rand.Rand, column string, operands []string) string {
+	if isText := slices.Contains(operands, `''`); isText && r.IntN(6) == 0 {
+		return column + " LIKE " + pick(r, `'a%'`, `'1%'`, `'_%'`, `'http://example.org/s1%'`)
+	}
 	switch r.IntN(8) {
 	case 0:
 		return column + pick(r, " IS NOT NULL", " IS NULL")

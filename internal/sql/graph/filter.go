@@ -3,6 +3,7 @@ package graph
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql"
@@ -148,6 +149,8 @@ func (t *test) passes(key string) bool {
 	switch t.op {
 	case source.NotNull:
 		return true
+	case source.Prefix:
+		return strings.HasPrefix(v.Text(), t.operands[0].Text())
 	case source.Less:
 		return value.Compare(v, t.operands[0]) < 0
 	case source.LessOrEqual:

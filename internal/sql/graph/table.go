@@ -45,7 +45,7 @@ func (t *table) EstimateRows() float64 { return t.estimate() }
 
 func (t *table) Supports(condition source.Condition) source.Support {
 	c := &t.columns[condition.Column]
-	if m := methodFor(c, condition.Op); m == cannotTest || condition.Op == source.Equal && (m == byKey || !c.indexed) {
+	if m := methodFor(c, condition.Op); m == cannotTest || condition.Repeated && (m == byKey || !c.indexed) {
 		return source.Unsupported
 	}
 	return source.Exact

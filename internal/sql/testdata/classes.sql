@@ -10,43 +10,129 @@
 :y a s:Event . :z a f:Event . :w a :Work, [] .
 
 SELECT relname, obj_description(oid, 'pg_class') FROM pg_class WHERE relnamespace = 'classes'::regnamespace ORDER BY 1
+----
+[relname:name | obj_description:text]
+foaf_event | http://xmlns.com/foaf/0.1/Event
+music_album | http://example.org/MusicAlbum
+music_album_type | http://www.w3.org/1999/02/22-rdf-syntax-ns#type
+person | http://example.org/Person
+person_knows | http://example.org/knows
+schema_event | http://schema.org/Event
+work | http://example.org/Work
+work_type | http://www.w3.org/1999/02/22-rdf-syntax-ns#type
 
 SELECT attname, format_type(atttypid, atttypmod), col_description(attrelid, attnum) FROM pg_attribute
 WHERE attrelid = 'classes.music_album'::regclass AND attnum > 0 ORDER BY attnum
+----
+[attname:name | format_type:text | col_description:text]
+id | text | http://example.org/MusicAlbum
+example_id | bigint | http://example.org/id
+foaf_name | text | http://xmlns.com/foaf/0.1/name
+release_date_utc | date | http://example.org/releaseDateUTC
+schema_name | text | http://schema.org/name
 
 SELECT * FROM classes.person ORDER BY id
+----
+[id:text | age:int8 | born:date | name:text]
+http://example.org/alice | 34 | 1990-05-01 | Alice
+http://example.org/bob | 27 | NULL | Bob
+http://example.org/carol | 41 | NULL | Carol
+http://example.org/dave | 58 | NULL | Dave
 
 SELECT * FROM classes.person_knows ORDER BY 1, 2
+----
+[id:text | knows:text]
+http://example.org/alice | http://example.org/bob
+http://example.org/alice | http://example.org/carol
+http://example.org/bob | http://example.org/carol
 
 SELECT count(*), sum(age) FROM classes.person
+----
+[count:int8 | sum:numeric]
+4 | 160
 
 SELECT id FROM classes.person WHERE name = 'Carol' AND age = 41
+----
+[id:text]
+http://example.org/carol
 
 SELECT count(*) FROM classes.person WHERE born IS NULL
+----
+[count:int8]
+3
 
 SELECT p.name, count(k.knows) FROM classes.person p LEFT JOIN classes.person_knows k USING (id) GROUP BY p.id ORDER BY 1
+----
+[name:text | count:int8]
+Alice | 2
+Bob | 1
+Carol | 0
+Dave | 0
 
 SET search_path = classes; SELECT count(*) FROM person; RESET search_path
+----
+SET
+[count:int8]
+4
+RESET
 
 CREATE VIEW staff AS SELECT * FROM classes.person
+----
+CREATE VIEW
 
 TABLE classes.robot
+----
+ERROR 42P01: relation "classes.robot" does not exist
+at: classes.robot
 
 -- The tables follow the data, and a view keeps its columns.
 SELECT sparql_update('INSERT DATA { :r2 a :Robot . :bob :city "Oslo" }'); TABLE classes.robot
+----
+[sparql_update:int8]
+2
+[id:text]
+http://example.org/r2
 
 SELECT * FROM classes.person WHERE name = 'Bob'
+----
+[id:text | age:int8 | born:date | city:text | name:text]
+http://example.org/bob | 27 | NULL | Oslo | Bob
 
 SELECT * FROM staff WHERE name = 'Bob'
+----
+[id:text | age:int8 | born:date | name:text]
+http://example.org/bob | 27 | NULL | Bob
 
 SELECT sparql_update('INSERT DATA { :bob :age 28 }'); SELECT * FROM classes.person WHERE name = 'Bob'
+----
+[sparql_update:int8]
+1
+[id:text | born:date | city:text | name:text]
+http://example.org/bob | NULL | Oslo | Bob
 
 SELECT count(*) FROM classes.person_age
+----
+[count:int8]
+5
 
 SELECT sum(age) FROM staff
+----
+ERROR 21000: a view reads <http://example.org/age> as column "age", but an instance of <http://example.org/Person> now has several values for it
 
 SELECT count(name) FROM staff
+----
+[count:int8]
+4
 
 SELECT sparql_update('INSERT DATA { :k a :PersonKnows }'); TABLE classes.person_knows; SELECT count(*) FROM classes.person__knows
+----
+[sparql_update:int8]
+1
+[id:text]
+http://example.org/k
+[count:int8]
+3
 
 DROP VIEW classes.person
+----
+ERROR 42809: "person" is not a view

@@ -5,79 +5,193 @@
 :g { :dave a :Person ; :name "Dave" ; :age 58 . }
 
 CREATE VIEW people AS SELECT * FROM sparql('SELECT ?who ?name ?age { ?who :name ?name ; :age ?age }')
+----
+CREATE VIEW
 
 CREATE VIEW elders (person) AS SELECT name, age FROM people WHERE age > 30; CREATE VIEW everyone AS SELECT * FROM people
+----
+CREATE VIEW
+CREATE VIEW
 
 SELECT * FROM elders ORDER BY age
+----
+[person:text | age:int8]
+Alice | 34
+Carol | 41
 
 SELECT table_name, table_type FROM information_schema.tables WHERE table_schema = 'public' ORDER BY 1
+----
+[table_name:name | table_type:varchar]
+elders | VIEW
+everyone | VIEW
+people | VIEW
+prefixes | BASE TABLE
+quads | BASE TABLE
 
 SELECT column_name, data_type FROM information_schema.columns WHERE table_name = 'elders' ORDER BY ordinal_position
+----
+[column_name:name | data_type:varchar]
+person | text
+age | bigint
 
 SELECT pg_get_viewdef('elders'::regclass)
+----
+[pg_get_viewdef:text]
+ SELECT name, age FROM people WHERE age > 30;
 
 SET search_path = pg_catalog; SELECT count(*) FROM public.elders; RESET search_path
+----
+SET
+[count:int8]
+2
+RESET
 
 -- The types stay when the data changes.
 SELECT sparql_update('INSERT DATA { :erin :name "Erin" ; :age "unknown" }')
+----
+[sparql_update:int8]
+2
 
 SELECT * FROM elders ORDER BY age
+----
+[person:text | age:int8]
+ERROR 22P02: term "unknown" does not fit column "age" of type bigint
 
 SELECT name FROM people ORDER BY 1
+----
+[name:text]
+Alice
+Bob
+Carol
+Erin
 
 SELECT sparql_update('DELETE WHERE { :erin ?p ?o }'); SELECT max(age) FROM elders
+----
+[sparql_update:int8]
+2
+[max:int8]
+41
 
 CREATE VIEW people AS SELECT 1
+----
+ERROR 42P07: relation "people" already exists
 
 CREATE VIEW quads AS SELECT 1
+----
+ERROR 42P07: relation "quads" already exists
 
 CREATE OR REPLACE VIEW people AS SELECT 'x' AS who
+----
+ERROR 42P16: cannot drop columns from view
 
 CREATE OR REPLACE VIEW people AS SELECT 'x' AS who, 'y' AS name, 'z' AS age
+----
+ERROR 42P16: cannot change data type of view column "age" from bigint to text
 
 CREATE OR REPLACE VIEW people AS SELECT * FROM everyone
+----
+ERROR 42P17: view "people" cannot be defined in terms of itself
 
 PREPARE p AS SELECT * FROM people WHERE name = 'Bob';
 CREATE OR REPLACE VIEW people AS SELECT *, age / 10 AS decade FROM sparql('SELECT ?who ?name ?age { ?who :name ?name ; :age ?age }')
+----
+PREPARE
+CREATE VIEW
 
 SELECT * FROM people WHERE name = 'Bob'
+----
+[who:text | name:text | age:int8 | decade:int8]
+http://example.org/bob | Bob | 27 | 2
 
 SELECT * FROM everyone WHERE name = 'Bob'
+----
+[who:text | name:text | age:int8]
+http://example.org/bob | Bob | 27
 
 EXECUTE p
+----
+ERROR 0A000: cached plan must not change result type
+The data or a view has changed since the statement was prepared, and with it the types of its columns.
 
 CREATE VIEW v AS SELECT 1 AS a, 2 AS a
+----
+ERROR 42701: column "a" specified more than once
 
 CREATE VIEW v (a, b) AS SELECT 1
+----
+ERROR 42601: CREATE VIEW specifies more column names than columns
 
 CREATE VIEW v AS SELECT * FROM sparql($$ SELECT ?s { ?s ?p } $$)
+----
+ERROR 42601: syntax error in SPARQL: line 1, column 20: expected an object, found "}"
+at: } $$)
 
 CREATE VIEW v AS SELECT nope FROM people
+----
+ERROR 42703: column "nope" does not exist
+at: nope FROM people
 
 CREATE VIEW v AS SELECT sparql_update('CLEAR ALL')
+----
+ERROR 0A000: sparql_update() in a view is not supported
+Reading a view must not change the data.
+at: sparql_update('CLEAR ALL
 
 CREATE VIEW classes.v AS SELECT 1
+----
+ERROR 42501: permission denied for schema classes
 
 CREATE TEMP VIEW v AS SELECT 1
+----
+ERROR 0A000: CREATE TEMPORARY VIEW is not supported
 
 BEGIN; CREATE VIEW v AS SELECT 1 AS one; TABLE v
+----
+BEGIN
+CREATE VIEW
+[one:int4]
+1
+(T)
 
 \session b
 TABLE v
+----
+ERROR 42P01: relation "v" does not exist
+at: v
 
 \session a
 ROLLBACK; TABLE v
+----
+ROLLBACK
+ERROR 42P01: relation "v" does not exist
+at: v
 
 DROP VIEW people
+----
+ERROR 2BP01: cannot drop view people because other objects depend on it
+view elders depends on view people
 
 DROP VIEW quads
+----
+ERROR 42809: "quads" is not a view
 
 DROP VIEW nope
+----
+ERROR 42P01: view "nope" does not exist
 
 DROP VIEW IF EXISTS nope, everyone
+----
+NOTICE 00000: view "nope" does not exist, skipping
+DROP VIEW
 
 \compact
 
 DROP VIEW people CASCADE
+----
+NOTICE 00000: drop cascades to view elders
+DROP VIEW
 
 TABLE elders
+----
+ERROR 42P01: relation "elders" does not exist
+at: elders
