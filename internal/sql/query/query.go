@@ -9,6 +9,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/query/binder"
 	"github.com/tpgwire/tpgwire/internal/sql/query/executor"
@@ -81,7 +82,7 @@ func finish(ctx context.Context, q *plan.Query, opts Options) (*Plan, error) {
 
 // ResolveType finds the type that a name stands for.
 func ResolveType(name syntax.TypeName) (*value.Type, value.Typmod, error) {
-	return binder.ResolveType(name)
+	return catalog.ResolveType(name)
 }
 
 // Columns describes the result. The caller must not change the slice.

@@ -1,6 +1,10 @@
 package syntax
 
-import "strings"
+import (
+	"maps"
+	"slices"
+	"strings"
+)
 
 // wordClass tells where a word may serve as a name without quotes.
 type wordClass uint8
@@ -65,3 +69,13 @@ func QuoteIdent(name string) string {
 	}
 	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 }
+
+// KeywordCategory returns a word's category as pg_get_keywords shows it, taking
+// any word that is not restricted as unreserved, and whether it can name a result
+// column without AS.
+func KeywordCategory(word string) (category byte, bareLabel bool) {
+	return "UCTR"[wordClasses[word]], !needsAS[word]
+}
+
+// RestrictedWords returns, in order, the keywords that cannot serve as every kind of name.
+func RestrictedWords() []string { return slices.Sorted(maps.Keys(wordClasses)) }

@@ -2,58 +2,17 @@ package binder
 
 import (
 	"slices"
-	"strings"
 
+	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
 )
 
-// ResolveType finds the type that a name stands for.
-func ResolveType(name syntax.TypeName) (typ *value.Type, typmod value.Typmod, err error) {
-	defer catch(&err)
-	typ, typmod = resolveType(name)
-	return typ, typmod, nil
-}
-
-// informationSchemaDomains are served as their base types.
-var informationSchemaDomains = map[string]*value.Type{
-	"sql_identifier": value.Name, "character_data": value.Varchar, "yes_or_no": value.Varchar,
-	"cardinal_number": value.Int4, "time_stamp": value.TimestampTZ,
-}
-
-// missingTypes are PostgreSQL's, but not ours.
-var missingTypes = strings.Fields(`bit varbit money xml cidr macaddr macaddr8 point line lseg box path
-	polygon circle tsvector tsquery jsonpath int4range int8range numrange tsrange tstzrange daterange`)
-
 func resolveType(name syntax.TypeName) (*value.Type, value.Typmod) {
-	var typ *value.Type
-	switch name.Schema {
-	case "", "pg_catalog", "public":
-		typ = value.ByName(name.Name.Name)
-	case "information_schema":
-		typ = informationSchemaDomains[name.Name.Name]
-	}
-	if typ == nil && slices.Contains(missingTypes, name.Name.Name) {
-		failAt(name.Pos(), sqlerr.FeatureNotSupported, "type %s is not supported", name.Name.Name)
-	}
-	written := name.Name.String()
-	if name.Array {
-		if written += "[]"; typ != nil {
-			typ = typ.Array
-		}
-	}
-	if typ == nil {
-		failAt(name.Pos(), sqlerr.UndefinedObject, `type "%s" does not exist`, written)
-	}
-	modifiers := mapSlice(name.Modifiers, func(m int32) int { return int(m) })
-	if len(modifiers) > 0 && (typ == value.Interval || typ.Elem == value.Interval) {
-		return typ, value.IntervalTypmod(datetime.Fields(modifiers[0]), append(modifiers, -1)[1])
-	}
-	typmod, err := value.MakeTypmod(typ, modifiers)
+	typ, typmod, err := catalog.ResolveType(name)
 	check(err, name.Pos())
 	return typ, typmod
 }

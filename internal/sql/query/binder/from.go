@@ -125,7 +125,7 @@ func (b *binder) view(relation source.Relation) result {
 			failAt(nowhere, sqlerr.InvalidObjectDefinition, `infinite recursion detected in rules for relation "%s"`, relation.Name)
 		}
 	}
-	catalog := b.catalog
+	outer := b.catalog
 	if relation.View.Catalog != nil {
 		b.catalog = relation.View.Catalog
 	}
@@ -140,7 +140,7 @@ func (b *binder) view(relation source.Relation) result {
 		err = positioned.At(nowhere) // the position is in the view's text, not the statement's
 	}
 	check(err, nowhere)
-	b.catalog, b.views = catalog, b.views[:len(b.views)-1]
+	b.catalog, b.views = outer, b.views[:len(b.views)-1]
 	for i, name := range relation.View.Columns[:min(len(relation.View.Columns), len(r.columns))] {
 		r.columns[i].name = name
 	}
