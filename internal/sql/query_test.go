@@ -72,7 +72,7 @@ func TestQueryTextAsParameter(t *testing.T) {
 		for i := range 20 {
 			c.expect(fmt.Sprint(i), `SELECT * FROM sparql($1)`, fmt.Sprintf("SELECT (%d AS ?n) {}", i))
 		}
-		c.expect("t | Bob", `SELECT * FROM sparql($1), sparql($2, age => $3)`, "ASK {}", "SELECT ?n { [] :name ?n ; :age ?age }", int64(27))
+		c.expect("t | Bob", `SELECT * FROM sparql($1) a, sparql($2, age => $3) b`, "ASK {}", "SELECT ?n { [] :name ?n ; :age ?age }", int64(27))
 	}
 	err := c.Prepare("", `SELECT * FROM sparql($1)`, nil)
 	if expectCode(t, err, sqlerr.SyntaxError); !strings.Contains(err.Error(), "column list") {

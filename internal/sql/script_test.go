@@ -23,7 +23,7 @@ var update = flag.Bool("update", false, "rewrite the scripts' expected output")
 //	\compact        merges the store's delta
 //
 // After a line \data, the rest of the SQL is the input of COPY. Each script must
-// give the same output without the optimiser and pushdown, unless it has EXPLAIN.
+// give the same output without the optimiser and pushdown.
 func TestScripts(t *testing.T) {
 	paths := slices.Concat(must(filepath.Glob("testdata/*.sql")), must(filepath.Glob("testdata/*/*.sql")))
 	if len(paths) == 0 {
@@ -40,9 +40,7 @@ func TestScripts(t *testing.T) {
 				}
 			}
 			compareScripts(t, got, text)
-			if !strings.Contains(text, "EXPLAIN") {
-				compareScripts(t, runScript(t, text, map[string]string{"enable_pushdown": "off", "enable_optimizer": "off"}), text)
-			}
+			compareScripts(t, runScript(t, text, map[string]string{"enable_pushdown": "off", "enable_optimizer": "off"}), text)
 		})
 	}
 }
@@ -143,14 +141,14 @@ func (run *scriptRun) result(r *sql.Result) error {
 		}
 		return r.Close()
 	}
-	if columns := r.Columns(); columns != nil {
+	rows, err := readRows(r, nil)
+	if columns := r.Columns(); columns != nil && err == nil {
 		var header []string
 		for _, c := range columns {
 			header = append(header, c.Name+":"+c.TypeName)
 		}
 		run.print("[%s]", strings.Join(header, " | "))
 	}
-	rows, err := readRows(r, nil)
 	for _, row := range rows {
 		if row == "" {
 			row = `""`

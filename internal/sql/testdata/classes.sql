@@ -119,8 +119,9 @@ SELECT sum(age) FROM staff
 ----
 ERROR 21000: a view reads <http://example.org/age> as column "age", but an instance of <http://example.org/Person> now has several values for it
 
-SELECT count(name) FROM staff
+SET LOCAL enable_pushdown = on; SELECT count(name) FROM staff
 ----
+SET
 [count:int8]
 4
 

@@ -200,7 +200,6 @@ ERROR 22023: the date "infinity" has no counterpart in RDF
 
 SELECT literal('a', lang => 'not a tag')
 ----
-[literal:term]
 ERROR 22023: "not a tag" is not a language tag
 
 SELECT sparql('ASK {}')
@@ -232,7 +231,6 @@ at: sparql('SELECT (:nope(1)
 
 SELECT * FROM sparql('SELECT * { SERVICE <http://example.org/sparql> { ?s ?p ?o } }')
 ----
-[s:text | p:text | o:text]
 ERROR 42501: SERVICE <http://example.org/sparql> is not allowed
 
 SELECT count(*) FROM sparql('SELECT ?who { ?who a :Person }')

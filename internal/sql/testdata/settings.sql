@@ -61,7 +61,6 @@ kept
 SET application_name = 'undone'; SELECT 1 / 0
 ----
 SET
-[?column?:int4]
 ERROR 22012: division by zero
 
 SET LOCAL application_name = 'lost'
@@ -199,7 +198,6 @@ SET
 
 SELECT pg_sleep(30)
 ----
-[pg_sleep:void]
 ERROR 57014: canceling statement due to statement timeout
 
 \session reader
@@ -210,5 +208,4 @@ a | NULL | <insufficient privilege>
 
 SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = 'a'
 ----
-[pg_terminate_backend:bool]
 ERROR 42501: permission denied to stop a session of user "a"

@@ -54,7 +54,6 @@ SAVEPOINT
 [sparql_update:int8]
 1
 SET
-[?column?:int4]
 ERROR 22012: division by zero
 (E)
 
@@ -104,7 +103,6 @@ WARNING 25P01: there is no transaction in progress
 COMMIT
 [sparql_update:int8]
 1
-[?column?:int4]
 ERROR 22012: division by zero
 
 EXECUTE put(8); BEGIN; EXECUTE put(9)

@@ -124,32 +124,26 @@ SELECT * FROM sparql('SELECT ?v { :s :local ?v }') AS t(n timestamptz)
 
 SELECT * FROM sparql('SELECT ?v { :s :big ?v }') AS t(n bigint) ORDER BY 1
 ----
-[n:int8]
 ERROR 22P02: term "99999999999999999999"^^<http://www.w3.org/2001/XMLSchema#integer> does not fit column "n" of type bigint
 
 SELECT * FROM sparql('SELECT ?v { :s :decimal ?v }') AS t(n integer) ORDER BY 1
 ----
-[n:int4]
 ERROR 22P02: term "2.50"^^<http://www.w3.org/2001/XMLSchema#decimal> does not fit column "n" of type integer
 
 SELECT * FROM sparql('SELECT ?v { :s :ill ?v }') AS t(n float8) WHERE n < 2 ORDER BY 1
 ----
-[n:float8]
 ERROR 22P02: term "82.79e6"^^<http://www.w3.org/2001/XMLSchema#integer> does not fit column "n" of type double precision
 
 SELECT * FROM sparql('SELECT ?v { :s :zoned ?v }') AS t(n timestamp) ORDER BY 1
 ----
-[n:timestamp]
 ERROR 22P02: term "2020-01-01T10:00:00+02:00"^^<http://www.w3.org/2001/XMLSchema#dateTime> does not fit column "n" of type timestamp without time zone
 
 SELECT * FROM sparql('SELECT ?v { :s :span ?v }') AS t(n varchar(3))
 ----
-[n:varchar]
 ERROR 22P02: term "P1DT2H"^^<http://www.w3.org/2001/XMLSchema#duration> does not fit column "n" of type character varying(3)
 
 SELECT * FROM sparql('SELECT ?s { ?s :span ?v }') AS t(n boolean)
 ----
-[n:bool]
 ERROR 22P02: term <http://example.org/s> does not fit column "n" of type boolean
 
 SELECT * FROM sparql('SELECT ?s ?v { ?s :span ?v }') AS t(n text)

@@ -39,7 +39,6 @@ SELECT sparql_update('INSERT DATA { :x :n 1 }'); SELECT 1 / 0
 ----
 [sparql_update:int8]
 1
-[?column?:int4]
 ERROR 22012: division by zero
 
 SELECT * FROM sparql('ASK { :x :n ?n }')

@@ -54,11 +54,12 @@ SELECT sparql_update('INSERT DATA { :erin :name "Erin" ; :age "unknown" }')
 
 SELECT * FROM elders ORDER BY age
 ----
-[person:text | age:int8]
 ERROR 22P02: term "unknown" does not fit column "age" of type bigint
 
-SELECT name FROM people ORDER BY 1
+-- A column that is not read cannot fail.
+SET LOCAL enable_pushdown = on; SELECT name FROM people ORDER BY 1
 ----
+SET
 [name:text]
 Alice
 Bob

@@ -1,7 +1,7 @@
 \load
 :x :v 10 . :y :v 20 .
 
--- Nobody sees a write that is undone, or one that is overwritten before its commit.
+-- Nobody sees a write before its commit, nor one that is overwritten before it.
 CREATE VIEW v AS SELECT substr(k, 20) AS k, v FROM sparql('SELECT ?k ?v { ?k :v ?v }')
 ----
 CREATE VIEW

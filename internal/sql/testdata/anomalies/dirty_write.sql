@@ -2,11 +2,12 @@
 :x :v 10 . :y :v 20 .
 
 -- No transaction overwrites what another has not committed: it waits.
-CREATE VIEW v AS SELECT substr(k, 20) AS k, v FROM sparql('SELECT ?k ?v { ?k :v ?v }'); COMMIT; BEGIN; SELECT sparql_update('DELETE WHERE { :x :v ?v }; INSERT DATA { :x :v 11 }')
+CREATE VIEW v AS SELECT substr(k, 20) AS k, v FROM sparql('SELECT ?k ?v { ?k :v ?v }')
 ----
 CREATE VIEW
-WARNING 25P01: there is no transaction in progress
-COMMIT
+
+BEGIN; SELECT sparql_update('DELETE WHERE { :x :v ?v }; INSERT DATA { :x :v 11 }')
+----
 BEGIN
 [sparql_update:int8]
 2
