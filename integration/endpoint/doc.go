@@ -1,0 +1,2 @@
+// Package endpoint tests "tpgwire serve --http" with the clients of the RDF world.
+package endpoint
