@@ -30,7 +30,7 @@ type file struct {
 }
 
 // Parse reads an HDT file.
-func Parse(r io.Reader, config *parse.Config, sink parse.Sink) error {
+func Parse(r io.Reader, config *parse.Config, out *parse.Output) error {
 	d := &decoder{r: bufio.NewReader(r), name: config.Name}
 	var f file
 	d.header()
@@ -39,11 +39,7 @@ func Parse(r io.Reader, config *parse.Config, sink parse.Sink) error {
 	if d.err != nil {
 		return d.err
 	}
-	out := parse.NewOutput(sink)
-	if err := f.emit(config, out); err != nil {
-		return err
-	}
-	return out.Flush()
+	return f.emit(config, out)
 }
 
 func (d *decoder) expectFormat(format, want string) {
@@ -94,7 +90,7 @@ func (f *file) readTriples(d *decoder) {
 	}
 	if _, err := d.r.ReadByte(); err == nil {
 		d.fail("more data follows the end of the triples")
-	} else if err != io.EOF { //nolint:errorlint // readers return it bare
+	} else if err != io.EOF {
 		d.err = err
 	}
 }

@@ -87,12 +87,13 @@ func read(data []byte, lenient bool) (lines []string, err error) {
 		Name: "f", Scope: "s", MaxTermBytes: 1 << 20, Lenient: lenient,
 		Problem: func(p parse.Problem) { lines = append(lines, p.String()) },
 	}
-	err = Parse(bytes.NewReader(data), config, func(batch []parse.Quad) error {
+	sink := func(batch []parse.Quad) error {
 		for _, q := range batch {
 			lines = append(lines, fmt.Sprint(rdf.DecodeKey(string(q[0])), rdf.DecodeKey(string(q[1])), rdf.DecodeKey(string(q[2]))))
 		}
 		return nil
-	})
+	}
+	err = parse.Collect([]parse.Sink{sink}, func(out *parse.Output) error { return Parse(bytes.NewReader(data), config, out) })
 	return lines, err
 }
 

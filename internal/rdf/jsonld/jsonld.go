@@ -38,12 +38,12 @@ type parser struct {
 }
 
 // Parse reads a JSON-LD document.
-func Parse(r io.Reader, config *parse.Config, sink parse.Sink) error {
+func Parse(r io.Reader, config *parse.Config, out *parse.Output) error {
 	text, err := io.ReadAll(r)
 	if err != nil {
 		return err
 	}
-	p := parser{source: source{config: config, text: text}, options: ld.NewJsonLdOptions(config.Base), out: parse.NewOutput(sink)}
+	p := parser{source: source{config: config, text: text}, options: ld.NewJsonLdOptions(config.Base), out: out}
 	p.options.DocumentLoader = noLoader{}
 	if err := p.check(); err != nil {
 		return err
@@ -55,7 +55,7 @@ func Parse(r io.Reader, config *parse.Config, sink parse.Sink) error {
 	if p.dropped && !p.added {
 		return p.errorAt(0, `this is JSON but not JSON-LD: with no "@context", its keys name no IRIs`)
 	}
-	return p.out.Flush()
+	return nil
 }
 
 // document expands the objects of a top-level array or graph one by one, which

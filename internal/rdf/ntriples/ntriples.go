@@ -5,7 +5,6 @@ package ntriples
 import (
 	"errors"
 	"io"
-	"sync"
 
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
 )
@@ -64,61 +63,32 @@ func (d *document) readError(err error) error {
 	return err
 }
 
-// job is a chunk on its way through a worker.
 type job struct {
-	chunk    []byte
-	outcome  outcome
-	panicked any
-	done     chan struct{}
+	chunk   []byte
+	outcome outcome
 }
 
-func (j *job) run(parser *chunkParser, sink parse.Sink) {
-	defer func() {
-		j.panicked = recover()
-		j.done <- struct{}{}
-	}()
-	j.outcome = parser.parse(j.chunk, sink)
-}
-
-// parseInParallel reads, and so decompresses, on the calling goroutine. Jobs
-// are reused in a ring: each is settled before it takes another chunk, which
-// keeps the outcomes in order and bounds the memory.
+// parseInParallel reads, and so decompresses, on the calling goroutine.
 func (d *document) parseInParallel(sinks []parse.Sink) error {
-	ring := make([]job, 4*len(sinks))
-	for i := range ring {
-		ring[i].done = make(chan struct{}, 1)
+	parsers := make([]*chunkParser, len(sinks))
+	for i := range parsers {
+		parsers[i] = d.newParser()
 	}
-	queue := make(chan *job, len(ring))
-	var workers sync.WaitGroup
-	defer workers.Wait()
-	defer close(queue)
-	for _, sink := range sinks {
-		workers.Go(func() {
-			parser := d.newParser()
-			for j := range queue {
-				j.run(parser, sink)
-			}
-		})
-	}
-	var readErr error
-	for sent, settled := 0, 0; readErr == nil || settled < sent; {
-		if readErr == nil && sent-settled < len(ring) {
-			j := &ring[sent%len(ring)]
-			if j.chunk, readErr = d.lines.Next(j.chunk); readErr == nil {
-				queue <- j
-				sent++
-			}
-			continue
-		}
-		j := &ring[settled%len(ring)]
-		<-j.done
-		settled++
-		if j.panicked != nil {
-			panic(j.panicked) // where the caller can recover it
-		}
-		if err := d.settle(j.outcome); err != nil {
+	ring := parse.NewRing(len(sinks),
+		func(worker int, j *job) { j.outcome = parsers[worker].parse(j.chunk, sinks[worker]) },
+		func(j *job) error { return d.settle(j.outcome) })
+	defer ring.Close()
+	for {
+		j, err := ring.Next()
+		if err != nil {
 			return err
 		}
+		if j.chunk, err = d.lines.Next(j.chunk); err != nil {
+			if earlier := ring.Wait(); earlier != nil {
+				return earlier
+			}
+			return d.readError(err)
+		}
+		ring.Send()
 	}
-	return d.readError(readErr)
 }

@@ -46,7 +46,7 @@ func (l *Lines) Next(buf []byte) ([]byte, error) {
 		if buf, err = l.read(buf, min(want, l.limit)); err != nil {
 			return nil, err
 		}
-		if len(buf) > l.limit && bytes.IndexAny(buf[:l.limit+1], "\r\n") < 0 {
+		if len(buf) > l.limit && !bytes.ContainsAny(buf[:l.limit+1], "\r\n") {
 			return nil, ErrLongLine
 		}
 		if l.eof {

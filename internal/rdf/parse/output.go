@@ -14,15 +14,45 @@ const (
 	batchBytes = 256 << 10
 )
 
-// Output gathers statements into batches.
-type Output struct {
-	sink  Sink
+type batch struct {
 	quads []Quad
 	keys  []byte
+	err   error
 }
 
-// NewOutput returns an Output that hands its batches to sink.
-func NewOutput(sink Sink) *Output { return &Output{sink: sink} }
+// keep may move b.keys; the keys handed out before stay valid in the old array.
+func (b *batch) keep(key []byte) []byte {
+	start := len(b.keys)
+	b.keys = append(b.keys, key...)
+	return b.keys[start:len(b.keys):len(b.keys)]
+}
+
+// Output gathers the statements of a sequential parser into batches. Several
+// sinks each get a goroutine, and work while the parser goes on.
+type Output struct {
+	sinks []Sink
+	batch
+	ring *Ring[batch] // started by the first full batch
+}
+
+// Collect calls parser with an Output for the sinks. No sink runs after it
+// returns, and a single one runs on the calling goroutine.
+func Collect(sinks []Sink, parser func(*Output) error) error {
+	o := &Output{sinks: sinks}
+	defer func() {
+		if o.ring != nil {
+			o.ring.Close()
+		}
+	}()
+	err := parser(o)
+	if err == nil && o.ring != nil {
+		err = o.ring.Wait()
+	}
+	if err != nil || len(o.quads) == 0 {
+		return err
+	}
+	return sinks[0](o.quads)
+}
 
 // Add copies a statement into the batch.
 func (o *Output) Add(subject, predicate, object, graph []byte) error {
@@ -30,22 +60,24 @@ func (o *Output) Add(subject, predicate, object, graph []byte) error {
 	if len(o.quads) < batchQuads && len(o.keys) < batchBytes {
 		return nil
 	}
-	return o.Flush()
-}
-
-// keep may move o.keys; the keys handed out before stay valid in the old array.
-func (o *Output) keep(key []byte) []byte {
-	start := len(o.keys)
-	o.keys = append(o.keys, key...)
-	return o.keys[start:len(o.keys):len(o.keys)]
-}
-
-// Flush hands over what has been added.
-func (o *Output) Flush() error {
-	if len(o.quads) == 0 {
-		return nil
-	}
-	batch := o.quads
+	err := o.send()
 	o.quads, o.keys = o.quads[:0], o.keys[:0]
-	return o.sink(batch)
+	return err
+}
+
+func (o *Output) send() error {
+	if len(o.sinks) == 1 {
+		return o.sinks[0](o.quads)
+	}
+	if o.ring == nil {
+		o.ring = NewRing(len(o.sinks),
+			func(worker int, b *batch) { b.err = o.sinks[worker](b.quads) },
+			func(b *batch) error { return b.err })
+	}
+	free, err := o.ring.Next()
+	if err == nil {
+		*free, o.batch = o.batch, *free
+		o.ring.Send()
+	}
+	return err
 }

@@ -4,9 +4,7 @@ import (
 	"bytes"
 	"regexp"
 
-	"github.com/tpgwire/tpgwire/internal/rdf/ntriples"
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
-	"github.com/tpgwire/tpgwire/internal/rdf/turtle"
 )
 
 var (
@@ -84,28 +82,33 @@ func (d *document) lineFormat() Format {
 	if !d.whole {
 		lines = lines[:bytes.LastIndexAny(lines, "\r\n")+1]
 	}
-	good, bad := 0, 0
+	quads, faults := tryFormat(NQuads, lines)
+	if quads == 0 {
+		return TriG
+	}
+	if faults > 0 {
+		if _, asTriG := tryFormat(TriG, lines); asTriG < faults {
+			return TriG
+		}
+	}
+	return NQuads
+}
+
+// tryFormat counts what a lenient reading of text gives.
+func tryFormat(format Format, text []byte) (statements, faults int) {
 	config := &parse.Config{
-		MaxTermBytes: headBytes, Lenient: true,
-		Problem: func(Problem) { bad++ },
+		Base: "about:blank", MaxTermBytes: headBytes, Lenient: true,
+		Problem: func(Problem) { faults++ },
 		Prefix:  func(string, string) {},
 	}
 	count := func(batch []KeyQuad) error {
-		good += len(batch)
+		statements += len(batch)
 		return nil
 	}
-	if err := ntriples.Parse(bytes.NewReader(lines), config, true, []parse.Sink{count}); err != nil || good == 0 {
-		return TriG
+	if parseAs(format, bytes.NewReader(text), config, []parse.Sink{count}) != nil {
+		faults++
 	}
-	if bad == 0 {
-		return NQuads
-	}
-	asLines := bad
-	bad, config.Base = 0, "about:blank"
-	if err := turtle.Parse(bytes.NewReader(lines), config, true, count); err != nil || bad >= asLines {
-		return NQuads
-	}
-	return TriG
+	return statements, faults
 }
 
 // formatHint is what to add to an error when the content is plainly not in the

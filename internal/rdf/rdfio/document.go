@@ -45,7 +45,7 @@ func open(name string, raw io.Reader, encoding string) (*document, error) {
 func (d *document) layer(r io.Reader) error {
 	d.text = bufio.NewReaderSize(r, headBytes)
 	head, err := d.text.Peek(headBytes)
-	d.head, d.whole = bytes.Clone(head), err == io.EOF //nolint:errorlint // a wrapped one is a failure
+	d.head, d.whole = bytes.Clone(head), err == io.EOF
 	if d.whole {
 		return nil
 	}

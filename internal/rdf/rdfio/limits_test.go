@@ -1,10 +1,12 @@
 package rdfio
 
 import (
+	"errors"
 	"os"
 	"strings"
 	"testing"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
 )
@@ -74,6 +76,17 @@ func TestNesting(t *testing.T) {
 	for name, file := range nested(parse.MaxDepth + 1) {
 		if got := describe(t, name, file, Options{Lenient: true}); !strings.Contains(got, parse.TooDeep()) {
 			t.Errorf("%s: %.200s", name, got)
+		}
+	}
+}
+
+func TestHeldDocumentsAreCharged(t *testing.T) {
+	files := withLiteral(strings.Repeat("x", 100_000))
+	b := budget.New("memory", 50_000, nil)
+	for name, file := range files {
+		_, err := ReadAll(budget.With(t.Context(), b), Source{name, strings.NewReader(file)}, Options{})
+		if _, exceeded := errors.AsType[*budget.ExceededError](err); exceeded != (name == "a.jsonld") || b.Used() != 0 {
+			t.Errorf("%s: %v, with %d bytes still charged", name, err, b.Used())
 		}
 	}
 }

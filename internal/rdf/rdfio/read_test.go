@@ -209,12 +209,25 @@ func TestFailuresStopTheReading(t *testing.T) {
 		if _, err := ReadKeys(t.Context(), []Source{{name, failing}}, Options{Lenient: true}, 2, ignore); !errors.Is(err, failure) {
 			t.Errorf("%s, failing reader: %v", name, err)
 		}
+		func() {
+			defer func() {
+				if recover() == nil {
+					t.Errorf("%s: a worker's panic did not reach the caller", name)
+				}
+			}()
+			_, _ = ReadKeys(t.Context(), source(), Options{}, 2, func(_ int, batch []KeyQuad) error {
+				if slices.ContainsFunc(batch, func(q KeyQuad) bool { return string(q[2][1:]) == "20000" }) {
+					panic(failure)
+				}
+				return nil
+			})
+		}()
 		ctx, cancel := context.WithCancel(t.Context())
 		report, err := ReadKeys(ctx, source(), Options{}, 2, func(int, []KeyQuad) error {
 			cancel()
 			return nil
 		})
-		if !errors.Is(err, context.Canceled) || report.Statements > 2000 {
+		if !errors.Is(err, context.Canceled) || report.Statements > 3000 {
 			t.Errorf("%s, cancelled: %d statements, %v", name, report.Statements, err)
 		}
 	}

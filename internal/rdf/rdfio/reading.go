@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/hdt"
 	"github.com/tpgwire/tpgwire/internal/rdf/jsonld"
@@ -98,26 +99,51 @@ func (r *reading) read(source Source) error {
 	if err != nil {
 		return err
 	}
-	err = r.parse(format, doc, config)
+	var text io.Reader = doc.text
+	if format == JSONLD || format == HDT {
+		held := &heldReader{r: text, budget: budget.From(r.ctx)}
+		defer func() { held.budget.Give(held.taken) }()
+		text = held
+	}
+	err = parseAs(format, text, config, r.sinks)
 	if fault, ok := errors.AsType[*Error](err); ok && fault.File == config.Name {
 		fault.Cause += doc.formatHint(format)
 	}
 	return err
 }
 
-func (r *reading) parse(format Format, doc *document, config *parse.Config) error {
-	switch format {
-	case NTriples, NQuads:
-		return ntriples.Parse(doc.text, config, format == NQuads, r.sinks)
-	case Turtle, TriG:
-		return turtle.Parse(doc.text, config, format == TriG, r.sinks[0])
-	case RDFXML:
-		return rdfxml.Parse(doc.text, config, r.sinks[0])
-	case JSONLD:
-		return jsonld.Parse(doc.text, config, r.sinks[0])
-	default:
-		return hdt.Parse(doc.text, config, r.sinks[0])
+func parseAs(format Format, text io.Reader, config *parse.Config, sinks []parse.Sink) error {
+	if format == NTriples || format == NQuads {
+		return ntriples.Parse(text, config, format == NQuads, sinks)
 	}
+	return parse.Collect(sinks, func(out *parse.Output) error {
+		switch format {
+		case RDFXML:
+			return rdfxml.Parse(text, config, out)
+		case JSONLD:
+			return jsonld.Parse(text, config, out)
+		case HDT:
+			return hdt.Parse(text, config, out)
+		}
+		return turtle.Parse(text, config, format == TriG, out)
+	})
+}
+
+// heldReader charges a memory budget for a document that its parser holds whole.
+type heldReader struct {
+	r      io.Reader
+	budget *budget.Budget
+	taken  int64
+}
+
+func (h *heldReader) Read(p []byte) (int, error) {
+	n, err := h.r.Read(p)
+	size := 2 * int64(n) // the buffer grows by doubling
+	if err := h.budget.Take(size); err != nil {
+		return 0, err
+	}
+	h.taken += size
+	return n, err
 }
 
 func (r *reading) config(source Source) *parse.Config {

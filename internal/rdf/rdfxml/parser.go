@@ -50,8 +50,8 @@ func (e grammarError) Error() string { return e.fault.Error() }
 func (p *parser) fail(at position, cause string) error { return grammarError{p.errorAt(at, cause)} }
 
 // Parse reads an RDF/XML document.
-func Parse(r io.Reader, config *parse.Config, sink parse.Sink) error {
-	p := parser{tokenizer: newTokenizer(r, config), out: parse.NewOutput(sink), ids: map[string]bool{}}
+func Parse(r io.Reader, config *parse.Config, out *parse.Output) error {
+	p := parser{tokenizer: newTokenizer(r, config), out: out, ids: map[string]bool{}}
 	rooted := false
 	err := p.children(func(e *element) error {
 		if rooted {
@@ -66,7 +66,7 @@ func Parse(r io.Reader, config *parse.Config, sink parse.Sink) error {
 	if !rooted {
 		return p.errorAt(p.at, "the file has no XML element")
 	}
-	return p.out.Flush()
+	return nil
 }
 
 func (p *parser) add(subject, predicate, object []byte) {

@@ -42,10 +42,10 @@ type parser struct {
 }
 
 // Parse reads Turtle, or TriG if trig is set.
-func Parse(r io.Reader, config *parse.Config, trig bool, sink parse.Sink) error {
+func Parse(r io.Reader, config *parse.Config, trig bool, out *parse.Output) error {
 	p := parser{
 		scanner: scanner{config: config, lines: parse.NewLines(r, config.MaxTermBytes)},
-		trig:    trig, out: parse.NewOutput(sink),
+		trig:    trig, out: out,
 		base: config.Base, namespaces: map[string][]byte{}, graph: config.Graph,
 	}
 	p.refill()
@@ -63,10 +63,7 @@ func Parse(r io.Reader, config *parse.Config, trig bool, sink parse.Sink) error 
 			return err
 		}
 	}
-	if p.failure != nil {
-		return p.failure
-	}
-	return p.out.Flush()
+	return p.failure
 }
 
 func (p *parser) statement() error {
