@@ -106,7 +106,7 @@ func (c *setCall) advance(m *Machine) bool {
 	check(err)
 	switch result := c.Expr.Call.Result; {
 	case !more:
-	case result.Fields == nil:
+	case result.Fields == nil, len(c.args) > 0 && c.Expr.Call.Args[0].Elem == result: // unnest gives whole records
 		c.yield(m, c.row[0])
 	case c.Fields != nil:
 		c.spread(m, result, c.row)
