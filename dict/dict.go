@@ -15,10 +15,12 @@ type ID uint64
 // Dict is an immutable dictionary, safe for concurrent use. The zero Dict is
 // empty.
 type Dict struct {
-	blocks  *blockfile.File
-	len     uint64
-	offsets uint64 // where the buckets' offsets start
-	mapping vfs.Mapping
+	blocks *blockfile.File
+	len    uint64
+	table  table
+	// Where the buckets' offsets and the table's slots start.
+	offsets, slots uint64
+	mapping        vfs.Mapping
 }
 
 // Len returns the number of keys.
@@ -37,7 +39,7 @@ func (d *Dict) AppendKey(dst []byte, id ID) []byte {
 }
 
 // Seek returns the id of the first key at or above key, or Len if there is none,
-// and reports whether it is key itself.
+// and reports whether it is key itself. It takes logarithmic time.
 func (d *Dict) Seek(key []byte) (id ID, found bool) {
 	var b bucket
 	low, high := uint64(0), d.buckets()

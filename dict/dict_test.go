@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cespare/xxhash/v2"
 	"pgregory.net/rapid"
 
 	"github.com/tpgwire/tpgwire/internal/blockfile"
@@ -62,6 +63,9 @@ func TestAgainstSortedSlice(t *testing.T) {
 			if id, found := d.Seek([]byte(key)); id != ID(want) || found != wantFound {
 				t.Fatalf("Seek(%q) = %d, %v; want %d, %v", key, id, found, want, wantFound)
 			}
+			if id, found := d.Lookup([]byte(key)); found != wantFound || found && id != ID(want) {
+				t.Fatalf("Lookup(%q) = %d, %v; want %d, %v", key, id, found, want, wantFound)
+			}
 		}
 		from, to := rapid.IntRange(0, len(keys)).Draw(t, "from"), rapid.IntRange(0, len(keys)+3).Draw(t, "to")
 		next := from
@@ -83,6 +87,23 @@ func TestLongKeys(t *testing.T) {
 	d := build(keys)
 	for i, key := range keys {
 		if id, found := d.Seek([]byte(key)); id != ID(i) || !found || string(d.AppendKey(nil, id)) != key {
+			t.Errorf("key %d was found as %d, %v", i, id, found)
+		}
+	}
+}
+
+func TestKeysThatCollide(t *testing.T) {
+	const n = 4 * maxProbes
+	var keys []string
+	for i := 0; len(keys) <= n; i++ {
+		key := fmt.Sprintf("%06d", i)
+		if home, _ := tableFor(n).place(xxhash.Sum64String(key)); home == n {
+			keys = append(keys, key)
+		}
+	}
+	d := build(keys[:n])
+	for i, key := range keys {
+		if id, found := d.Lookup([]byte(key)); found != (i < n) || found && id != ID(i) {
 			t.Errorf("key %d was found as %d, %v", i, id, found)
 		}
 	}
@@ -118,6 +139,7 @@ func readAll(data []byte) (keys []string, err error) {
 	}
 	for id, key := range d.Range(0, ID(d.Len())) {
 		d.Seek(key)
+		d.Lookup(key)
 		keys = append(keys, string(d.AppendKey(nil, id)))
 	}
 	return keys, d.Check()
@@ -183,10 +205,12 @@ func BenchmarkRead(b *testing.B) {
 			key = d.AppendKey(key[:0], ID(rand.IntN(len(keys))))
 		}
 	})
-	b.Run("Seek", func(b *testing.B) {
-		for b.Loop() {
-			key = append(key[:0], keys[rand.IntN(len(keys))]...)
-			d.Seek(key)
-		}
-	})
+	for name, find := range map[string]func([]byte) (ID, bool){"Seek": d.Seek, "Lookup": d.Lookup} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				key = append(key[:0], keys[rand.IntN(len(keys))]...)
+				find(key)
+			}
+		})
+	}
 }

@@ -26,7 +26,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(d.Seek([]byte("moon")))
+	fmt.Println(d.Lookup([]byte("moon")))
 	fmt.Printf("%s\n", d.AppendKey(nil, 3))
 
 	// The keys that start with "m" are a range of ids.

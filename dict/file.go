@@ -10,9 +10,9 @@ import (
 	"github.com/tpgwire/tpgwire/internal/vfs"
 )
 
-// A file is a blockfile whose records are the buckets and then, for each bucket,
-// its offset as a u64. The footer is the magic, the version as a u32, and the
-// number of keys as a u64.
+// A file is a blockfile whose records are the buckets, each bucket's offset as a
+// u64, and the table's slots. The footer is the magic, the version as a u32, and
+// the number of keys as a u64.
 const (
 	magic         = "TERMDICT"
 	formatVersion = 1
@@ -66,18 +66,20 @@ func Load(name string, data []byte) (*Dict, error) {
 		return nil, blocks.Corrupt("its footer has %d bytes", len(footer))
 	}
 	d := &Dict{blocks: blocks, len: binary.LittleEndian.Uint64(footer[footerSize-8:])}
-	if d.len > blocks.Len() {
+	d.table = tableFor(d.len)
+	if d.len > blocks.Len() || d.buckets()*offsetSize+d.table.size() > blocks.Len() {
 		return nil, blocks.Corrupt("it is too short for %d keys", d.len)
 	}
-	d.offsets = blocks.Len() - d.buckets()*offsetSize
+	d.slots = blocks.Len() - d.table.size()
+	d.offsets = d.slots - d.buckets()*offsetSize
 	return d, nil
 }
 
 // Close unmaps a dictionary from Open. It must not be used afterwards.
 func (d *Dict) Close() error { return d.mapping.Close() }
 
-// Check verifies every checksum, that the keys ascend, and that each is coded as
-// a search expects.
+// Check verifies every checksum, that the keys ascend, and that each is coded and
+// placed where a search expects it.
 func (d *Dict) Check() (err error) {
 	defer Recover(&err)
 	if d.blocks == nil {
@@ -96,6 +98,9 @@ func (d *Dict) Check() (err error) {
 			id := index<<bucketShift + uint64(i)
 			if id > 0 && bytes.Compare(last, key) >= 0 || i > 0 && commonPrefix(b.first(), key) != len(prefix) {
 				return d.blocks.Corrupt("key %d is out of order or badly coded", id)
+			}
+			if found, ok := d.Lookup(key); !ok || found != ID(id) {
+				return d.blocks.Corrupt("key %d is not in its table", id)
 			}
 			last, key = key, last
 		}

@@ -6,20 +6,26 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/tpgwire/tpgwire/internal/blockfile"
 )
 
-// Writer writes a dictionary. It holds half a byte of memory for each key.
+// Writer writes a dictionary. It needs about 15 bytes of memory for each key.
 type Writer struct {
 	blocks  *blockfile.Writer
 	bucket  bucketBuilder
 	offsets []uint64
+	hashes  [][]uint64 // in pages, which are never copied
 	len     uint64
 	last    []byte
 	record  []byte
 	closed  bool
 }
+
+const pageHashes = 1 << 16
 
 var errClosed = errors.New("dict: the writer is closed")
 
@@ -37,6 +43,11 @@ func (w *Writer) Add(key []byte) (ID, error) {
 	}
 	w.last = append(w.last[:0], key...)
 	w.bucket.add(key)
+	last := len(w.hashes) - 1
+	if last < 0 || len(w.hashes[last]) == cap(w.hashes[last]) {
+		w.hashes, last = append(w.hashes, make([]uint64, 0, min(w.len+bucketKeys, pageHashes))), last+1
+	}
+	w.hashes[last] = append(w.hashes[last], xxhash.Sum64(key))
 	if w.len++; w.len%bucketKeys == 0 {
 		w.endBucket()
 	}
@@ -60,6 +71,10 @@ func (w *Writer) Close() error {
 	for _, offset := range w.offsets {
 		w.record = binary.LittleEndian.AppendUint64(w.record[:0], offset)
 		w.blocks.Append(w.record)
+	}
+	t := tableFor(w.len)
+	for slot := range slices.Chunk(t.fill(w.hashes), int(t.width)) {
+		w.blocks.Append(slot)
 	}
 	footer := binary.LittleEndian.AppendUint32([]byte(magic), formatVersion)
 	return w.blocks.Finish(binary.LittleEndian.AppendUint64(footer, w.len))

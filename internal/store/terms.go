@@ -79,7 +79,7 @@ func (g *generation) intern(key []byte) ID {
 }
 
 func (g *generation) findInMain(key []byte) (ID, bool) {
-	if rank, found := g.dictionary.Seek(key); found {
+	if rank, found := g.dictionary.Lookup(key); found {
 		return ID(rank) + 1, true
 	}
 	return 0, false
