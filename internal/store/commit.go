@@ -49,6 +49,20 @@ func (s *Store) releaseUnneeded() {
 	}
 }
 
+// tidyUp is for a goroutine of its own after a large commit, so that the next one
+// need not begin by releasing what that replaced.
+func (s *Store) tidyUp() {
+	select {
+	case s.turn <- struct{}{}:
+		s.releaseUnneeded()
+		s.endTurn()
+	default:
+	}
+}
+
+// largeCommit is the length of log from which tidyUp pays for its goroutine.
+const largeCommit = 16 << 10
+
 // checkBaseLocked fails if a commit that base includes could not be synced.
 func (s *Store) checkBaseLocked(base *Snapshot) error {
 	if s.head != base {
@@ -126,7 +140,10 @@ func (s *Store) flushOrWaitLocked() {
 	}
 	s.current.Store(group[len(group)-1].snapshot)
 	s.counts.commits += uint64(len(records))
-	s.counts.logBytes += s.journal.writer.Size() - before
+	written := s.journal.writer.Size() - before
+	if s.counts.logBytes += written; written >= largeCommit {
+		go s.tidyUp()
+	}
 	if s.merge != nil && s.merge.sealed {
 		s.merge.carried = append(s.merge.carried, records...)
 	}

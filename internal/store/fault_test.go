@@ -381,3 +381,20 @@ func TestCommitsShareASyncAndItsFailure(t *testing.T) {
 		check(t, s.Check(t.Context()))
 	}
 }
+
+func TestLoadThatFailedAfterItsRenameIsNotFoundBeneathLaterCommits(t *testing.T) {
+	trial := newTrial(t, 0)
+	armed, broken := false, false
+	s := openStore(t, "db", trial.options(func(_ int, op vfs.Op) error {
+		if broken {
+			return syscall.EIO
+		}
+		broken = armed && op == vfs.OpRename
+		return nil
+	}))
+	armed = true
+	expectError(t, trial.runStep(s, loadStep("load", numbered(0, 5))), syscall.EIO)
+	armed, broken = false, false
+	check(t, trial.runStep(s, insertStep("commit", numbered(10, 1))))
+	trial.survivesCrash(1)
+}

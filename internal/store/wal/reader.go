@@ -1,6 +1,7 @@
 package wal
 
 import (
+	"bytes"
 	"fmt"
 	"hash/crc32"
 
@@ -11,7 +12,7 @@ import (
 type Tail uint8
 
 const (
-	// Clean is the end mark, or nothing in an empty log.
+	// Clean is the end mark and any number of zeros, or nothing in an empty log.
 	Clean Tail = iota
 	// Torn is what an interrupted write leaves.
 	Torn
@@ -25,21 +26,22 @@ type Contents struct {
 	// Payloads share the parsed bytes.
 	Payloads [][]byte
 	// End is the offset after the last whole frame.
-	End  int64
-	Tail Tail
+	End    int64
+	Tail   Tail
+	length int64
 }
 
 // Parse reads the bytes that a log has from the given offset on, where a frame
 // starts. Damage before the tail is a *blockfile.CorruptError with the name.
 func Parse(name string, salt Salt, offset int64, data []byte) (Contents, error) {
-	c := Contents{End: offset, Tail: Torn}
+	c := Contents{End: offset, Tail: Torn, length: offset + int64(len(data))}
 	if offset == 0 && len(data) == 0 {
 		c.Tail = Clean
 	}
 	for len(data) > 0 {
 		h, ok := decodeHeader(data, salt, c.End)
 		if ok && h.length == 0 {
-			if len(data) == headerSize {
+			if onlyZeros(data[headerSize:]) {
 				c.Tail = Clean
 			}
 			break
@@ -54,6 +56,8 @@ func Parse(name string, salt Salt, offset int64, data []byte) (Contents, error) 
 	return c, nil
 }
 
+func onlyZeros(data []byte) bool { return bytes.Count(data, []byte{0}) == len(data) }
+
 // judgeTail looks at bytes that start with no valid frame.
 func (c *Contents) judgeTail(name string, salt Salt, data []byte) error {
 	for at := alignment; at < len(data); at += alignment {
@@ -62,7 +66,7 @@ func (c *Contents) judgeTail(name string, salt Salt, data []byte) error {
 				"the record at byte %d fails its checksum, and the log goes on after it", c.End)}
 		}
 	}
-	if len(data) == headerSize {
+	if len(data) >= headerSize && onlyZeros(data[headerSize:]) {
 		wrong := 0
 		for i, b := range (header{}).encode(salt, c.End) {
 			if data[i] != b {

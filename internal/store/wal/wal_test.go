@@ -25,6 +25,9 @@ func write(t testing.TB, payloads [][]byte) (data []byte, ends []int64) {
 		}
 		ends = append(ends, w.Size())
 	}
+	if err := w.Seal(); err != nil {
+		t.Fatal(err)
+	}
 	data, _ = vfs.ReadFrom(file, 0)
 	return data, ends
 }

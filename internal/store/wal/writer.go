@@ -6,14 +6,22 @@ import (
 	"github.com/tpgwire/tpgwire/internal/vfs"
 )
 
-// keptBuffer is the largest buffer that a Writer holds on to.
-const keptBuffer = 4 << 20
+const (
+	// keptBuffer is the largest buffer that a Writer holds on to.
+	keptBuffer = 4 << 20
+	// A sync costs about half as much if the file does not grow. So small frames
+	// extend it with zeros, by an eighth of its length up to maxReserve.
+	reserveRatio = 8
+	maxReserve   = 256 << 10
+	smallFrame   = 16 << 10
+)
 
 // Writer appends to a log. It is for one goroutine at a time.
 type Writer struct {
 	file vfs.File
 	salt Salt
-	end  int64
+	// end is where the frames end, and length where the zeros after them do.
+	end, length int64
 	// torn means that something other than the end mark may follow the last frame.
 	torn         bool
 	markUnsynced bool
@@ -22,7 +30,7 @@ type Writer struct {
 
 // NewWriter continues a log that was found to have the given contents.
 func NewWriter(file vfs.File, salt Salt, found Contents) *Writer {
-	return &Writer{file: file, salt: salt, end: found.End, torn: found.Tail != Clean, markUnsynced: found.End > 0}
+	return &Writer{file: file, salt: salt, end: found.End, length: found.length, torn: found.Tail != Clean, markUnsynced: found.End > 0}
 }
 
 // Size returns the length of the log's frames.
@@ -44,6 +52,10 @@ func (w *Writer) Append(parts [][]byte) error {
 	}
 	frame = append(frame, make([]byte, padded(length)-length)...)
 	*(*[headerSize]byte)(frame) = header{length, crc32.Checksum(frame[headerSize:], castagnoli)}.encode(w.salt, w.end)
+	end := w.end + int64(len(frame))
+	if end+headerSize > w.length && len(frame) < smallFrame {
+		frame = append(frame, make([]byte, headerSize+min(end/reserveRatio, maxReserve))...)
+	}
 	if cap(frame) <= keptBuffer {
 		w.buffer = frame
 	}
@@ -56,7 +68,7 @@ func (w *Writer) Append(parts [][]byte) error {
 		_ = w.Repair() // tried again before the next write
 		return err
 	}
-	w.end += int64(len(frame))
+	w.end, w.length = end, max(w.length, w.end+int64(len(frame)))
 	// The frame is durable with or without its mark.
 	w.torn = w.mark() != nil
 	return nil
@@ -65,7 +77,7 @@ func (w *Writer) Append(parts [][]byte) error {
 func (w *Writer) mark() error {
 	mark := header{}.encode(w.salt, w.end)
 	_, err := w.file.WriteAt(mark[:], w.end)
-	w.markUnsynced = true
+	w.markUnsynced, w.length = true, max(w.length, w.end+headerSize)
 	return err
 }
 
@@ -80,7 +92,7 @@ func (w *Writer) Repair() error {
 	if err := w.file.Sync(); err != nil {
 		return err
 	}
-	if w.end > 0 {
+	if w.length = w.end; w.end > 0 {
 		if err := w.mark(); err != nil {
 			return err
 		}
@@ -89,10 +101,16 @@ func (w *Writer) Repair() error {
 	return nil
 }
 
-// Seal makes the log's clean end durable. Appending may go on.
+// Seal durably ends the file with the end mark. Appending may go on.
 func (w *Writer) Seal() error {
 	if err := w.Repair(); err != nil || !w.markUnsynced {
 		return err
+	}
+	if w.length > w.end+headerSize {
+		if err := w.file.Truncate(w.end + headerSize); err != nil {
+			return err
+		}
+		w.length = w.end + headerSize
 	}
 	err := w.file.Sync()
 	w.torn, w.markUnsynced = err != nil, false
