@@ -92,6 +92,8 @@ func (g *generator) condition(depth int) string {
 	switch n := g.IntN(14); {
 	case n < 3:
 		return v + " " + g.pick("=", "!=", "!=", "<", "<=", ">", ">=") + " " + g.constant()
+	case n == 3 && g.chance(40):
+		return fmt.Sprintf(g.pick("sameTerm(%s, %s)", "STR(%s) < STR(%s)", "STR(%s) = STR(%s)", "%s = %s", "%s = %s"), v, g.variable())
 	case n < 5:
 		return g.node() + " " + g.pick("=", "!=", "!=", "<", ">=") + " " + v
 	case n == 5:
@@ -148,6 +150,8 @@ func (g *generator) element(depth int) string {
 		return g.triple()
 	case n < 11:
 		return "OPTIONAL " + g.group(depth-1)
+	case n == 11 && g.chance(25):
+		return "OPTIONAL { " + g.triple() + " } FILTER(!BOUND(" + g.variable() + "))"
 	case n == 11:
 		return "MINUS " + g.group(depth-1)
 	case n < 14:
@@ -171,7 +175,7 @@ func (g *generator) selection(depth int) string {
 			g.aliases++
 			alias, v := g.pick("?e", fmt.Sprint("?n", g.aliases)), g.variable()
 			head += fmt.Sprintf(" (%s AS %s)", g.pick("COUNT(*)", "COUNT(*)", "COUNT(DISTINCT *)", "COUNT("+v+")", "COUNT(DISTINCT "+v+")",
-				"MIN("+v+")", "MAX("+v+")", "SUM(STRLEN(STR("+v+")))", "SUM(DISTINCT STRLEN(STR("+v+")))", "AVG(xsd:int("+v+"))"), alias)
+				"MIN("+v+")", "MAX("+v+")", "SUM(STRLEN(STR("+v+")))", "SUM(DISTINCT STRLEN(STR("+v+")))", "AVG(STRLEN("+v+"))", "SUM(xsd:int("+v+"))"), alias)
 			columns = append(columns, alias)
 		}
 	}

@@ -53,13 +53,18 @@ func TestLargeInput(t *testing.T) {
 	snap := chain(t, n)
 	node := func(i int) string { return fmt.Sprint(":x", 2*i) }
 	for pattern, want := range map[string]int{
-		":x0 :next+ ?x":                                         n,
-		"?x (:next/:next)* :x20000":                             n/2 + 1,
-		":x1 :hop* ?x":                                          n/2 + n/4,
-		"?x :n ?n . ?x :next* :x100":                            101,
-		"?x :n ?n . ?y :n ?m . ?z :n 1":                         n * n,
-		"VALUES ?x { " + repeat(n, " ", node) + " } ?x :n ?n":   n / 2,
-		"?x :n ?n FILTER(?x IN (" + repeat(n, ",", node) + "))": n / 2,
+		":x0 :next+ ?x":                                                      n,
+		"?x (:next/:next)* :x20000":                                          n/2 + 1,
+		"?x :n ?n . ?y :n ?m FILTER(?n = ?m)":                                n,
+		"?x :n ?n FILTER NOT EXISTS { ?y :hop ?z FILTER(?z = ?x) }":          n / 4,
+		"?x :n ?n FILTER(CONTAINS(STR(?x), '1999'))":                         12,
+		"?x :n ?n FILTER(REGEX(STR(?n), '[05]$') && ?n < 10000) ?x :next ?y": 2000,
+		":x1 (:hop|^:hop)+ ?x":                                               n,
+		":x1 :hop* ?x":                                                       n/2 + n/4,
+		"?x :n ?n . ?x :next* :x100":                                         101,
+		"?x :n ?n . ?y :n ?m . ?z :n 1":                                      n * n,
+		"VALUES ?x { " + repeat(n, " ", node) + " } ?x :n ?n":                n / 2,
+		"?x :n ?n FILTER(?x IN (" + repeat(n, ",", node) + "))":              n / 2,
 		"?x :n ?n FILTER(?n NOT IN (" + repeat(n, ",", func(i int) string { return fmt.Sprint(i + 5) }) + "))": 5,
 		repeat(2000, " UNION ", func(i int) string { return "{ " + node(i) + " :n [] }" }):                     2000,
 		"?v0 :n 7 . " + repeat(200, ".", func(i int) string { return fmt.Sprintf("?v%d :next ?v%d", i, i+1) }): 1,
@@ -104,6 +109,7 @@ func TestLimitStreams(t *testing.T) {
 	for _, text := range []string{
 		"SELECT * { " + huge + " } LIMIT 10",
 		"SELECT (1 AS ?one) { " + huge + " } LIMIT 10",
+		"SELECT ?a { " + huge + " . ?g :n ?t } LIMIT 10",
 		"SELECT DISTINCT ?a ?f { " + huge + " OPTIONAL { ?a :next* ?k } } LIMIT 10",
 	} {
 		if got := must(answer(t, must(Prepare(parse(t, text), Options{}))(t), snap, Input{}, false))(t); len(got) != 10 {

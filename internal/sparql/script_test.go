@@ -49,7 +49,16 @@ type script struct {
 	scriptMode
 }
 
-var times = regexp.MustCompile(`time=\S+ ms `)
+// Times are left out of plans, and so is the order of labels, which is the
+// einsum's choice.
+var (
+	times      = regexp.MustCompile(`time=\S+ ms `)
+	labelOrder = regexp.MustCompile(`\b[a-z]=\?.*`)
+)
+
+func sortedList(list string) string {
+	return strings.Join(slices.Sorted(strings.SplitSeq(list, ", ")), ", ")
+}
 
 // run returns a case's output, and whether that is expected in this mode.
 func (s script) run(text string) (output string, applies bool) {
@@ -89,7 +98,7 @@ func (s script) run(text string) (output string, applies bool) {
 		lines = append(lines, "error: "+err.Error())
 	}
 	isPlan := words[0] == "explain" || words[0] == "analyze"
-	return abbreviations.Replace(strings.Join(lines, "\n")), !isPlan || s.scriptMode == scriptMode{merged: true}
+	return labelOrder.ReplaceAllStringFunc(abbreviations.Replace(strings.Join(lines, "\n")), sortedList), !isPlan || s.scriptMode == scriptMode{merged: true}
 }
 
 func (s script) query(command string, q *Query, input Input, argTypes []expr.Types) (lines []string, err error) {

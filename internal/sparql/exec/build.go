@@ -25,6 +25,12 @@ type demand struct {
 	streamed bool
 	// limit, if set, returns how many solutions will be read at most.
 	limit func() uint64
+	// mayStop says that a LIMIT may end the reading early, and atRoot that the
+	// run's own limit may.
+	mayStop, atRoot bool
+	// equalities are required of the solutions further up, so a match may use
+	// them to narrow its search.
+	equalities []plan.Pair
 }
 
 // passing returns the demand on an input that is read for more variables, and
@@ -61,7 +67,7 @@ func (m *Machine) buildRoot() operator {
 		}
 		return unlimited
 	}
-	return b.build(m.Plan.Root, demand{need: plan.SetOf(m.Plan.Output...), outer: b.args, params: b.args, streamed: true, limit: limit})
+	return b.build(m.Plan.Root, demand{need: plan.SetOf(m.Plan.Output...), outer: b.args, params: b.args, streamed: true, limit: limit, atRoot: true})
 }
 
 // build returns the operator for a node, kept from the outer bindings that it
@@ -69,6 +75,11 @@ func (m *Machine) buildRoot() operator {
 func (b *builder) build(n plan.Node, d demand) operator {
 	vars := n.Vars()
 	d.need, d.outer = d.need.Intersect(vars.Possible), d.outer.Intersect(vars.Mentioned)
+	switch n.(type) {
+	case *plan.Match, *plan.Join, *plan.Union, *plan.Filter, *plan.Project, *plan.Graph:
+	default:
+		d.equalities = nil
+	}
 	if d.repeated && b.needsIsolation(n, d) {
 		return b.materialise(n, d)
 	}
@@ -144,8 +155,6 @@ func (b *builder) operator(n plan.Node, d demand) operator {
 		return b.inline(n)
 	case *plan.Group:
 		return b.group(n, d)
-	case *plan.Difference:
-		return &difference{all: b.build(n.All, d), some: b.build(n.Some, d)}
 	case *plan.Order:
 		return b.order(n, d)
 	case *plan.Project:
@@ -174,7 +183,10 @@ func (b *builder) operand(n plan.Node, d demand) operator {
 	if b.m.Plan.BottomUp {
 		return b.materialise(n, d)
 	}
-	if d.params.Covers(d.outer.Intersect(vars.Mentioned)) {
+	linked := slices.ContainsFunc(d.equalities, func(p plan.Pair) bool {
+		return vars.Certain.Has(p.Left) && d.outer.Has(p.Right) || vars.Certain.Has(p.Right) && d.outer.Has(p.Left)
+	})
+	if !linked && d.params.Covers(d.outer.Intersect(vars.Mentioned)) {
 		return b.replay(n, d)
 	}
 	return b.build(n, d)
@@ -187,7 +199,7 @@ func (b *builder) join(n *plan.Join, d demand) operator {
 			lastUse[slot] = i
 		}
 	}
-	j := &join{m: b.m, counts: make([]uint64, len(n.Operands)+1)}
+	j := &join{m: b.m, counts: make([]uint64, len(n.Operands))}
 	earlier := map[plan.Slot]bool{}
 	for i, operand := range n.Operands {
 		vars := operand.Vars()
@@ -198,7 +210,11 @@ func (b *builder) join(n *plan.Join, d demand) operator {
 		if i == 0 {
 			j.inputs = append(j.inputs, b.build(operand, at))
 		} else {
-			at = at.after(slices.DeleteFunc(slices.Clone(vars.Mentioned), func(slot plan.Slot) bool { return !earlier[slot] }))
+			related := slices.Clone(vars.Mentioned)
+			for _, pair := range d.equalities {
+				related = append(related, pair.Left, pair.Right)
+			}
+			at = at.after(slices.DeleteFunc(plan.SetOf(related...), func(slot plan.Slot) bool { return !earlier[slot] }))
 			j.inputs = append(j.inputs, b.operand(operand, at))
 		}
 		for _, slot := range vars.Possible {
@@ -206,6 +222,15 @@ func (b *builder) join(n *plan.Join, d demand) operator {
 		}
 	}
 	return j
+}
+
+func equalitiesOf(conditions []*plan.Expr) (pairs []plan.Pair) {
+	for _, c := range conditions {
+		if pair, ok := c.Pair(); ok && pair.IsEquality() {
+			pairs = append(pairs, pair)
+		}
+	}
+	return pairs
 }
 
 func isVolatile(e *plan.Expr) bool { return e.Volatile }
@@ -224,6 +249,7 @@ func (b *builder) filter(conditions []*plan.Expr, d demand, input func(demand) o
 	if len(conditions) == 0 {
 		return input(d)
 	}
+	d.equalities = append(equalitiesOf(conditions), d.equalities...)
 	source := b.each(slices.ContainsFunc(conditions, isVolatile), d.passing(plan.Reads(conditions)), input)
 	return &filter{m: b.m, input: source, conditions: b.conditions(conditions)}
 }
@@ -316,8 +342,13 @@ func (b *builder) distinct(n *plan.Distinct, d demand) operator {
 	if d.anyCount && !b.m.Plan.BottomUp {
 		return b.build(n.Input, d)
 	}
-	counted := len(d.need) == 0
+	wanted, counted := d.need, len(d.need) == 0
 	d.need, d.anyCount, d.limit = n.Possible, !b.m.Plan.BottomUp, nil
+	if project, ok := n.Input.(*plan.Project); ok && d.anyCount && !counted && len(wanted) < len(n.Possible) {
+		if m, ok := project.Input.(*plan.Match); ok && m.WorthOrdering() && len(unseen(m).Without(b.args)) == 0 {
+			return b.distinctCounts(m, wanted, d)
+		}
+	}
 	input := b.build(n.Input, d)
 	if match, ok := untraced(input).(*match); ok && d.anyCount {
 		match.countOnly = counted
@@ -326,10 +357,20 @@ func (b *builder) distinct(n *plan.Distinct, d demand) operator {
 	return &distinct{m: b.m, input: input, columns: n.Possible}
 }
 
+// distinctCounts gives each value of the wanted variables with the number of
+// distinct solutions that have it, which is often the size of an edge map.
+func (b *builder) distinctCounts(m *plan.Match, wanted plan.Set, d demand) operator {
+	first := d
+	first.need = wanted
+	inputs := []operator{b.build(m, first), b.build(m, d.after(wanted))}
+	untraced(inputs[1]).(*match).countOnly = true
+	return &join{m: b.m, inputs: inputs, counts: make([]uint64, len(inputs))}
+}
+
 func (b *builder) slice(n *plan.Slice, d demand) operator {
 	op := &slice{m: b.m, offset: uint64(n.Offset), limit: unlimited, mentioned: n.Mentioned}
 	if n.Limit != algebra.NoLimit {
-		op.limit = uint64(n.Limit)
+		op.limit, d.mayStop = uint64(n.Limit), true
 	}
 	outer := d.limit
 	d.limit = func() uint64 {

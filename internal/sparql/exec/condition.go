@@ -62,9 +62,14 @@ type condition struct {
 	listed idrange.Set
 	texts  []string
 
-	// pair, if set, holds the variables of an equality or, with unequal, of its opposite.
-	pair    []plan.Slot
-	unequal bool
+	// exact says that every candidate passes.
+	exact     bool
+	sievable  bool
+	sieveKeys []store.ID
+	sieveSeen int
+
+	pair   plan.Pair
+	isPair bool
 }
 
 func (b *builder) conditions(sources []*plan.Expr) []*condition {
@@ -72,12 +77,8 @@ func (b *builder) conditions(sources []*plan.Expr) []*condition {
 	for i, source := range sources {
 		c := &condition{expression: b.expression(source)}
 		c.perRun = source.Source == nil || len(source.Reads) > 1
-		if call, ok := source.Source.(*algebra.Call); ok && (call.Func == algebra.Equal || call.Func == algebra.NotEqual) {
-			x, isVar := call.Args[0].(algebra.Var)
-			if y, ok := call.Args[1].(algebra.Var); ok && isVar {
-				c.pair, c.unequal = []plan.Slot{source.Slots[x], source.Slots[y]}, call.Func == algebra.NotEqual
-			}
-		}
+		c.pair, c.isPair = source.Pair()
+		c.sievable = c.hasOnly && isSievable(source)
 		conditions[i] = c
 	}
 	return conditions
@@ -98,6 +99,7 @@ func (c *condition) prepare() {
 		verdict := idrange.Test{Layout: &m.layout, Variable: m.Plan.Names[c.only], Constant: c.constant}.Judge(c.Source)
 		c.sure, c.candidates, c.judgedEpoch = verdict.True, verdict.MaybeTrue, m.epoch
 	}
+	c.exact = slices.Equal(c.sure, c.candidates)
 }
 
 // narrows reports whether the ranges rule out any term.
@@ -150,11 +152,9 @@ func (c *condition) judgeRestriction(r *Restriction) {
 func (c *condition) holds() bool {
 	m := c.m
 	if !c.hasOnly {
-		if c.pair != nil {
-			// Two stored terms of which one is no literal are equal only if they are the same.
-			x, y := m.row[c.pair[0]], m.row[c.pair[1]]
-			if x != 0 && y != 0 && !IsComputed(x|y) && min(x, y) < m.firstLiteral() {
-				return (x == y) != c.unequal
+		if c.isPair {
+			if holds, known := c.compareIDs(); known {
+				return holds
 			}
 		}
 		return c.program.Test(&m.eval)
@@ -176,6 +176,35 @@ func (c *condition) holds() bool {
 		m.decoder(c.only).once(m, id)
 	}
 	return c.evaluate(id) && c.passed.Add(id)
+}
+
+// compareIDs answers a comparison of two variables, if their ids are enough.
+func (c *condition) compareIDs() (holds, known bool) {
+	m, f := c.m, c.pair.Func
+	x, y := m.row[c.pair.Left], m.row[c.pair.Right]
+	low, high := min(x, y), max(x, y)
+	if low == 0 || IsComputed(high) {
+		return false, false
+	}
+	if !c.pair.OfText && (f == algebra.SameTerm || f <= algebra.NotEqual && low < m.strings.Low) {
+		return (x == y) != (f == algebra.NotEqual), true
+	}
+	if (low < m.strings.Low || high > m.strings.High) && (!c.pair.OfText || low < m.iris.Low || high > m.iris.High) {
+		return false, false
+	}
+	switch f {
+	case algebra.NotEqual:
+		return x != y, true
+	case algebra.Less:
+		return x < y, true
+	case algebra.LessOrEqual:
+		return x <= y, true
+	case algebra.Greater:
+		return x > y, true
+	case algebra.GreaterOrEqual:
+		return x >= y, true
+	}
+	return x == y, true
 }
 
 func (c *condition) evaluate(id store.ID) bool {

@@ -1,9 +1,11 @@
 package exec
 
 import (
+	"math"
 	"slices"
 	"unsafe"
 
+	"github.com/tpgwire/tpgwire/internal/rdf/xsd"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/sparql/idset"
@@ -15,8 +17,10 @@ import (
 // the variables that keys and aggregates read, so an einsum sums out the rest.
 type group struct {
 	emitter
-	m          *Machine
-	input      operator
+	m     *Machine
+	input operator
+	// except, if set, has solutions to take out of the counts again.
+	except     operator
 	keys       plan.Set
 	aggregates []*aggregate
 	groups     idset.Table
@@ -34,6 +38,11 @@ type aggregate struct {
 	// counts serves COUNT, and states the others.
 	counts []uint64
 	states []expr.Accumulator
+	// sums takes the small integers of a SUM or AVG if addsIntegers is set, and
+	// integers remembers the argument's value for each term.
+	addsIntegers bool
+	sums         []integerSum
+	integers     memo[int64]
 	// distinct holds the pairs of group and value met so far.
 	distinct idset.Table
 	key      []store.ID
@@ -45,7 +54,7 @@ func (b *builder) group(n *plan.Group, d demand) operator {
 	at := d.alone(n.Keys)
 	at.anyCount = true
 	for _, source := range n.Aggregates {
-		if !d.need.Has(source.Slot) && !b.m.Plan.BottomUp && len(n.Keys) > 0 {
+		if !d.need.Has(source.Slot) && !b.m.Plan.BottomUp && len(n.Keys) > 0 && n.Except == nil {
 			continue
 		}
 		a := &aggregate{Aggregate: source, tag: b.tagFor(source.Slot, d)}
@@ -53,12 +62,16 @@ func (b *builder) group(n *plan.Group, d demand) operator {
 		if at.need = at.need.Union(source.Over); source.Expr != nil {
 			a.argument, at.need = b.computation(source.Expr, internedTag), at.need.Union(source.Expr.Reads)
 		}
+		a.addsIntegers = (a.Func == algebra.Sum || a.Func == algebra.Avg) && !a.Distinct && a.argument.hasOnly
 		idempotent := a.Distinct || a.Func == algebra.Min || a.Func == algebra.Max || a.Func == algebra.Sample
 		at.anyCount = at.anyCount && idempotent && !b.m.Plan.BottomUp
 		g.aggregates = append(g.aggregates, a)
 	}
 	volatile := slices.ContainsFunc(g.aggregates, func(a *aggregate) bool { return a.Expr != nil && a.Expr.Volatile })
 	g.input = b.each(volatile, at, func(d demand) operator { return b.build(n.Input, d) })
+	if n.Except != nil {
+		g.except = b.under("Less", n.Except, at)
+	}
 	return g
 }
 
@@ -85,7 +98,24 @@ func (g *group) open() {
 			}
 		}
 	}
+	if g.except != nil {
+		g.subtract()
+	}
 	g.start(m, g.keys)
+}
+
+func (g *group) subtract() {
+	if slices.Contains(g.aggregates[0].counts, unlimited) {
+		g.m.fail(ErrTooManySolutions)
+	}
+	g.except.open()
+	for n := g.except.next(); n > 0; n = g.except.next() {
+		g.key = g.m.save(g.key[:0], g.keys)
+		number := g.find()
+		for _, a := range g.aggregates {
+			a.counts[number] -= n
+		}
+	}
 }
 
 // sameKey reports whether the row is in the same group as the one before.
@@ -110,6 +140,9 @@ func (g *group) find() int {
 		} else {
 			a.states = append(a.states, expr.Accumulator{})
 		}
+		if a.addsIntegers {
+			a.sums = append(a.sums, integerSum{})
+		}
 	}
 	if number%256 == 0 {
 		g.account()
@@ -120,13 +153,16 @@ func (g *group) find() int {
 func (g *group) account() {
 	size := g.groups.Bytes()
 	for _, a := range g.aggregates {
-		size += 8*cap(a.counts) + int(unsafe.Sizeof(expr.Accumulator{}))*cap(a.states) + a.distinct.Bytes() + a.extra
+		size += 8*cap(a.counts) + 16*cap(a.sums) + int(unsafe.Sizeof(expr.Accumulator{}))*cap(a.states) + a.distinct.Bytes() + a.extra
 	}
 	g.m.hold(&g.seen, size)
 }
 
 func (g *group) next() uint64 {
 	m := g.m
+	for g.except != nil && len(g.keys) > 0 && g.at < g.groups.Len() && g.aggregates[0].counts[g.at] == 0 {
+		g.at++
+	}
 	if g.at == g.groups.Len() {
 		for _, a := range g.aggregates {
 			m.row[a.Slot] = 0
@@ -138,7 +174,7 @@ func (g *group) next() uint64 {
 		if a.Func == algebra.Count {
 			m.row[a.Slot] = m.placeCount(a.counts[g.at], a.tag)
 		} else {
-			m.row[a.Slot] = m.place(a.states[g.at].Result(&m.eval, &a.of), a.tag)
+			m.row[a.Slot] = m.place(a.result(m, g.at), a.tag)
 		}
 	}
 	g.at++
@@ -147,7 +183,7 @@ func (g *group) next() uint64 {
 
 func (a *aggregate) reset() {
 	clear(a.states)
-	a.counts, a.states, a.extra = a.counts[:0], a.states[:0], 0
+	a.counts, a.states, a.sums, a.extra = a.counts[:0], a.states[:0], a.sums[:0], 0
 	if a.Distinct && a.argument == nil {
 		a.distinct.Reset(1 + len(a.Over))
 	} else if a.Distinct {
@@ -159,6 +195,9 @@ func (a *aggregate) reset() {
 func (a *aggregate) add(m *Machine, group int, n uint64) (grown bool) {
 	if a.Distinct {
 		return a.addDistinct(m, group)
+	}
+	if a.addsIntegers && a.addInteger(m, group, n) {
+		return false
 	}
 	if a.Func != algebra.Count {
 		if n == unlimited && a.Func != algebra.Min && a.Func != algebra.Max && a.Func != algebra.Sample {
@@ -194,4 +233,44 @@ func (a *aggregate) accumulate(m *Machine, group int, v expr.Value, n uint64) (g
 	bytes := a.states[group].Add(&m.eval, &a.of, v, n)
 	a.extra += bytes
 	return bytes > 0
+}
+
+// integerSum is the sum of count integers.
+type integerSum struct {
+	sum   int64
+	count uint64
+}
+
+const notSmall = math.MinInt64
+
+// addInteger adds the row with machine arithmetic, if nothing can overflow.
+func (a *aggregate) addInteger(m *Machine, group int, n uint64) bool {
+	id := m.row[a.argument.only]
+	value, known := a.integers.find(m, id, m.run)
+	if !known {
+		*value = notSmall
+		if v := a.argument.value(); v.Type() == expr.IntegerType {
+			var text [24]byte
+			if small, ok := xsd.ParseInt64(view(v.AppendText(text[:0]))); ok && small > -1<<40 && small < 1<<40 {
+				*value = small
+			}
+		}
+	}
+	s := &a.sums[group]
+	if *value == notSmall || n >= 1<<20 || s.sum >= 1<<62 || s.sum <= -1<<62 {
+		return false
+	}
+	s.sum, s.count = s.sum+*value*int64(n), s.count+n
+	return true
+}
+
+func (a *aggregate) result(m *Machine, group int) expr.Value {
+	if a.addsIntegers && a.sums[group].count > 0 {
+		s := a.sums[group]
+		// The zeros make up the number of values, for AVG.
+		if a.accumulate(m, group, expr.Int(s.sum), 1); s.count > 1 {
+			a.accumulate(m, group, expr.Int(0), s.count-1)
+		}
+	}
+	return a.states[group].Result(&m.eval, &a.of)
 }

@@ -86,7 +86,10 @@ type Machine struct {
 
 	snap   *store.Snapshot
 	layout idrange.Layout
-	graphs graphs
+	// iris and strings are the sorted dictionary's. Before the strings come only
+	// blank nodes and IRIs.
+	iris, strings idrange.Range
+	graphs        graphs
 	// epoch changes with the snapshot, and run with each run. Cached state
 	// carries the number for which it is valid.
 	epoch, run uint64
@@ -163,6 +166,7 @@ func (m *Machine) adopt(snap *store.Snapshot, version uint64) {
 	m.snap, m.version = snap, version
 	m.epoch++
 	m.layout.Reset(snap)
+	m.iris, m.strings = m.layout.Sorted(rdf.GroupIRI), m.layout.Sorted(rdf.GroupString)
 	m.graphs = graphs{}
 	m.forgetConstants()
 	for i, term := range m.Plan.Constants {

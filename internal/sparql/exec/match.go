@@ -6,6 +6,8 @@ import (
 
 	"github.com/tpgwire/tpgwire/einsum"
 	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/rdf"
+	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/idrange"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -19,6 +21,8 @@ type match struct {
 	need plan.Set
 	// distinct gives each solution once. With countOnly they are only counted.
 	distinct, countOnly bool
+	// partial says that the match may not be read to its end, or is one of many.
+	partial, atRoot bool
 	// order, if set, asks for solutions by ascending or descending id.
 	order *plan.SortKey
 
@@ -30,6 +34,8 @@ type match struct {
 	flexible plan.Set
 	variants []*variant
 	current  *variant
+	// sieved says that some conditions hold outcomes for the present nodes only.
+	sieved bool
 	// fixed are the variables to which their domain gave the only value.
 	fixed []plan.Slot
 
@@ -65,14 +71,18 @@ type triple struct {
 type domain struct {
 	slot       plan.Slot
 	conditions []*condition
+	// links equate the variable, on their left, with one that may be bound already.
+	links      []plan.Pair
 	run        uint64
 	ids, spare idrange.Set
+	one        [1]idrange.Range
 	// narrowed says whether ids leaves any out.
 	narrowed bool
 }
 
 func (b *builder) match(n *plan.Match, d demand) *match {
 	op := &match{m: b.m, node: n, need: d.need, distinct: d.anyCount, conditions: b.conditions(n.Filters)}
+	op.partial, op.atRoot = d.mayStop || d.repeated, d.atRoot
 	op.triples = make([]triple, len(n.Triples))
 	for i, t := range n.Triples {
 		op.triples[i].Triple = t
@@ -84,19 +94,35 @@ func (b *builder) match(n *plan.Match, d demand) *match {
 	}
 	bySlot := map[plan.Slot]int{}
 	var limited []plan.Slot
-	for _, c := range op.conditions {
-		if !c.hasOnly || !n.Certain.Has(c.only) {
-			continue
-		}
-		i, ok := bySlot[c.only]
+	domainOf := func(slot plan.Slot) *domain {
+		i, ok := bySlot[slot]
 		if !ok {
-			i, bySlot[c.only] = len(op.domains), len(op.domains)
-			op.domains, limited = append(op.domains, domain{slot: c.only}), append(limited, c.only)
+			i, bySlot[slot] = len(op.domains), len(op.domains)
+			op.domains, limited = append(op.domains, domain{slot: slot}), append(limited, slot)
 		}
-		op.domains[i].conditions = append(op.domains[i].conditions, c)
+		return &op.domains[i]
+	}
+	for _, c := range op.conditions {
+		if c.hasOnly && n.Certain.Has(c.only) {
+			own := domainOf(c.only)
+			own.conditions = append(own.conditions, c)
+		}
+	}
+	for _, pair := range append(equalitiesOf(n.Filters), d.equalities...) {
+		for _, link := range []plan.Pair{pair, {Func: pair.Func, Left: pair.Right, Right: pair.Left}} {
+			if d.repeated && n.Certain.Has(link.Left) && !b.m.Plan.BottomUp {
+				own := domainOf(link.Left)
+				own.links = append(own.links, link)
+			}
+		}
 	}
 	op.flexible = d.outer.Intersect(n.Certain).Union(plan.SetOf(limited...))
 	return op
+}
+
+// exhaustive reports whether the match runs once, and to its end.
+func (op *match) exhaustive() bool {
+	return !op.partial && op.order == nil && (!op.atRoot || !op.m.input.HasLimit)
 }
 
 func (d *domain) prepare(m *Machine) {
@@ -106,19 +132,34 @@ func (d *domain) prepare(m *Machine) {
 		c.prepare()
 		d.ids, d.spare = idrange.AppendIntersection(d.spare[:0], d.ids, c.candidates), d.ids
 	}
+	for _, link := range d.links {
+		if other := m.row[link.Right]; other != 0 {
+			d.ids, d.spare = idrange.AppendIntersection(d.spare[:0], d.ids, m.equalTo(link.Func, other, d.one[:0])), d.ids
+		}
+	}
 	d.narrowed = !slices.Equal(d.ids, idrange.Everything)
+}
+
+// equalTo returns the stored terms that may equal one, using the buffer if it can.
+func (m *Machine) equalTo(f algebra.Func, id store.ID, buffer idrange.Set) idrange.Set {
+	if !IsComputed(id) && (f == algebra.SameTerm || m.snap.Group(id) <= rdf.GroupString) {
+		return append(buffer, idrange.Point(id))
+	}
+	return m.layout.Compare(f, m.Term(id)).MaybeTrue
 }
 
 func (op *match) open() {
 	op.fixed = op.fixed[:0]
 	op.rows, op.at, op.more, op.pull = 0, 0, false, firstPull
 	op.m.tick()
-	if !op.fix() {
-		op.current = nil
-		return
+	if op.sieved {
+		op.forgetSieved()
 	}
-	v := op.variant()
-	if !op.slice(v) || !allHold(v.settled) {
+	v := op.arrange()
+	if v != nil && len(v.pending) > 0 && op.sieve(v) {
+		v = op.arrange()
+	}
+	if v == nil || !allHold(v.settled) {
 		return
 	}
 	switch {
@@ -131,6 +172,18 @@ func (op *match) open() {
 	}
 }
 
+// arrange returns the variant with its nodes, or nil if there is no solution.
+func (op *match) arrange() *variant {
+	if !op.fix() {
+		op.current = nil
+		return nil
+	}
+	if v := op.variant(); op.slice(v) {
+		return v
+	}
+	return nil
+}
+
 // fix binds the variables that have one possible value, and reports false if
 // one has none.
 func (op *match) fix() bool {
@@ -140,7 +193,7 @@ func (op *match) fix() bool {
 		if m.row[d.slot] != 0 {
 			continue
 		}
-		if d.run != m.run {
+		if d.run != m.run || len(d.links) > 0 {
 			d.prepare(m)
 		}
 		if id, ok := d.ids.Single(); ok && id != 0 {
@@ -273,7 +326,6 @@ func (op *match) skip(run idrange.Range) {
 	if op.order.Descending {
 		rest = idrange.Range{High: run.Low - 1}
 	}
-	op.m.unbind(v.written)
 	op.reset(v, idrange.Set{rest})
 	op.rows, op.at, op.more, op.pull = 0, 0, true, firstPull
 }

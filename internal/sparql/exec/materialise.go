@@ -85,7 +85,7 @@ const maxReplayedRows = 1 << 16
 
 func (b *builder) replay(n plan.Node, d demand) operator {
 	vars := n.Vars()
-	d.streamed = false
+	d.streamed, d.equalities = false, nil
 	input := b.build(n, d)
 	// An unbound parameter may have a value from an earlier operand.
 	params := parameters{slots: d.outer.Intersect(vars.Mentioned)}

@@ -109,23 +109,6 @@ func (s *minus) next() uint64 {
 	}
 }
 
-// difference has one empty solution, as often as all has more than some.
-type difference struct {
-	all, some operator
-	count     uint64
-}
-
-func (d *difference) open() {
-	if d.count = total(d.all); d.count > 0 && d.count != unlimited {
-		d.count -= total(d.some)
-	}
-}
-
-func (d *difference) next() (n uint64) {
-	n, d.count = d.count, 0
-	return n
-}
-
 type filter struct {
 	m          *Machine
 	input      operator

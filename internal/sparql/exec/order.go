@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/sparql/idset"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
@@ -24,7 +23,7 @@ type order struct {
 	limit func() uint64
 	// ties keeps the rows that tie with the last, and drops all others.
 	ties bool
-	// source, if set, is the input, and can give its rows by the first key's id.
+	// source, if set, leads the input, and can give its rows by the first key's id.
 	source *match
 
 	// last is the last row kept, or -1 while fewer than the limit have been seen.
@@ -63,10 +62,29 @@ func (b *builder) order(n *plan.Order, d demand) operator {
 	o.input = b.build(n.Input, at)
 	if b.m.Plan.BottomUp {
 		o.limit = nil
-	} else if source, ok := untraced(o.input).(*match); ok && source.node.WorthOrdering() && source.need.Has(n.Keys[0].Slot) {
+	} else if source := leader(o.input); source != nil && source.node.WorthOrdering() && source.need.Has(n.Keys[0].Slot) {
 		o.source = source
 	}
 	return o
+}
+
+// leader returns the match whose order of solutions an operator keeps, or nil.
+func leader(op operator) *match {
+	switch op := untraced(op).(type) {
+	case *match:
+		return op
+	case *optional:
+		return leader(op.left)
+	case *minus:
+		return leader(op.left)
+	case *extend:
+		return leader(op.input)
+	case *filter:
+		return leader(op.input)
+	case *join:
+		return leader(op.inputs[0])
+	}
+	return nil
 }
 
 const (
@@ -140,13 +158,8 @@ func (o *order) beatsLast() bool {
 }
 
 func (k *sortKey) compare(m *Machine, a, b store.ID) int {
-	if a == b || min(a, b) >= naturalTag || max(a, b) < m.firstLiteral() {
+	if a == b || min(a, b) >= naturalTag || max(a, b) <= m.strings.High {
 		return cmp.Compare(a, b)
-	}
-	if end := m.snap.SortedEnd(); a < end && b < end {
-		if strings := m.layout.Sorted(rdf.GroupString); min(a, b) >= strings.Low && max(a, b) <= strings.High {
-			return cmp.Compare(a, b)
-		}
 	}
 	return expr.Compare(k.candidate.value(m, a), k.cutoff.value(m, b))
 }
@@ -239,7 +252,7 @@ func (o *order) idsAreRanks(k int) bool {
 			low, high = min(low, id), max(high, id)
 		}
 	}
-	return low >= naturalTag || high <= o.m.layout.Sorted(rdf.GroupString).High
+	return low >= naturalTag || high <= o.m.strings.High
 }
 
 // rankDistinct ranks the terms in o.distinct, giving equal values equal ranks.

@@ -147,7 +147,10 @@ func (s *search) advance() bool {
 		}
 		s.m.tick()
 		if s.worthSweeping(state) {
-			s.sweep(state)
+			f.done = len(f.nodes)
+			for i := range f.steps {
+				s.sweep(state, &f.steps[i])
+			}
 			return true
 		}
 		node := f.nodes[f.done : f.done+1]
@@ -195,23 +198,29 @@ func (s *search) reachAll(state int, ends *hypertrie.Node) {
 	}
 }
 
-// worthSweeping reports whether a state that repeats one step has so many nodes
+// worthSweeping reports whether a state whose steps all lead back to it has so many nodes
 // to expand that it is quicker to work from the nodes it lacks.
 func (s *search) worthSweeping(state int) bool {
 	f := &s.frontiers[state]
 	waiting := len(f.nodes) - f.done
-	if waiting < 1024 || len(f.steps) != 1 || f.steps[0].to != state || f.steps[0].negated || len(s.states[state].free) > 0 {
+	if waiting < 1024 || len(s.states[state].free) > 0 {
 		return false
 	}
-	return 16*waiting > f.steps[0].targets.MaxLen()
+	targets := 0
+	for i := range f.steps {
+		st := &f.steps[i]
+		if st.to != state || st.negated {
+			return false
+		}
+		targets += st.targets.MaxLen()
+	}
+	return 16*waiting > targets
 }
 
 // sweep expands all waiting nodes at once: it adds each missing node that is
 // one step from a visited one, stopping at the first such neighbour.
-func (s *search) sweep(state int) {
+func (s *search) sweep(state int, st *pathStep) {
 	f := &s.frontiers[state]
-	st := &f.steps[0]
-	f.done = len(f.nodes)
 	for from := store.ID(0); ; from = s.between[batchRows-1] + 1 {
 		s.m.poll()
 		s.between = st.targets.AppendKeys(s.between[:0], from, batchRows)

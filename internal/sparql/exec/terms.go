@@ -241,7 +241,3 @@ func (m *Machine) kind(id store.ID) rdf.Kind {
 	}
 	return m.snap.Group(id).Kind()
 }
-
-// firstLiteral returns the id below which there are only blank nodes and IRIs,
-// in order.
-func (m *Machine) firstLiteral() store.ID { return m.layout.Sorted(rdf.GroupString).Low }

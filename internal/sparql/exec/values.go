@@ -90,8 +90,14 @@ func (d *decoder) value(m *Machine, id store.ID) expr.Value {
 		return expr.Value{}
 	case id >= naturalTag:
 		return expr.Int(int64(id & indexMask))
-	case IsComputed(id):
+	case id >= passingTag:
 		return expr.FromKey(m.Key(id))
+	case IsComputed(id):
+		entry, known := d.recent.find(m, id, m.run)
+		if !known {
+			entry.value = expr.FromKey(m.Key(id))
+		}
+		return entry.value
 	case id == d.lastID && d.epoch == m.epoch:
 		return d.last
 	}

@@ -13,6 +13,8 @@ type variant struct {
 	// bound tells for each flexible variable whether it has a value.
 	bound   []bool
 	ordered bool
+	// ranged are the conditions that their ranges decide, so that they need no filter.
+	ranged []*condition
 
 	// boundDims lists, for each triple, the dimensions of its base to slice by,
 	// and operandOf its place among the nodes, or -1 if no dimension is left.
@@ -56,6 +58,16 @@ func (op *match) suits(v *variant) bool {
 			return false
 		}
 	}
+	for _, c := range v.ranged {
+		if !c.exact {
+			return false
+		}
+	}
+	for _, c := range v.pending {
+		if c.exact {
+			return false
+		}
+	}
 	return v.ordered == (op.order != nil)
 }
 
@@ -81,7 +93,9 @@ func (op *match) newVariant() *variant {
 		}
 	}
 	for _, c := range op.conditions {
-		if read := labelsOf(c.Reads); len(read) > 0 {
+		if read := labelsOf(c.Reads); len(read) > 0 && c.exact {
+			v.ranged = append(v.ranged, c)
+		} else if len(read) > 0 {
 			v.spec.Filters, v.pending = append(v.spec.Filters, read), append(v.pending, c)
 		} else {
 			v.settled = append(v.settled, c)
@@ -102,7 +116,8 @@ func (op *match) newVariant() *variant {
 			}
 		}
 	}
-	v.isLeaf = len(v.nodes) == 1 && len(v.spec.Operands[0]) == 1 && len(v.pending) == 0 && v.spec.Order.Direction == 0
+	v.isLeaf = len(v.nodes) == 1 && len(v.spec.Operands[0]) == 1 && v.spec.Order.Direction == 0 &&
+		!slices.ContainsFunc(v.domainLabels, func(label einsum.Label) bool { return label >= 0 }) && len(v.pending) == 0
 	if len(v.nodes) > 0 && !v.isLeaf || m.steps != nil {
 		var err error
 		v.plan, err = einsum.Compile(v.spec)

@@ -19,6 +19,9 @@ type Table struct {
 	count int
 	// slots is an open-addressed index of row numbers plus one, at most half full.
 	slots []uint32
+	// ascending says that there is one column, whose ids have only risen so far.
+	// Until they fall there is no need for the index.
+	ascending bool
 }
 
 const minSlots = 16
@@ -27,6 +30,7 @@ const minSlots = 16
 func (t *Table) Reset(width int) {
 	t.width, t.rows, t.count = width, t.rows[:0], 0
 	t.resize(minSlots)
+	t.ascending = width == 1
 }
 
 // Len returns the number of distinct rows.
@@ -40,12 +44,23 @@ func (t *Table) Bytes() int { return 8*cap(t.rows) + 4*cap(t.slots) }
 
 // Find returns the number of a row, if the table has it.
 func (t *Table) Find(row []ID) (int, bool) {
+	if t.ascending {
+		t.reindex()
+	}
 	n := int(t.slots[t.probe(row)])
 	return n - 1, n != 0
 }
 
 // Add returns the number of a row, and whether the row is new.
 func (t *Table) Add(row []ID) (int, bool) {
+	if t.ascending {
+		if t.count == 0 || row[0] > t.rows[t.count-1] {
+			t.rows = append(t.rows, row[0])
+			t.count++
+			return t.count - 1, true
+		}
+		t.reindex()
+	}
 	at := t.probe(row)
 	if n := t.slots[at]; n != 0 {
 		return int(n - 1), false
@@ -54,7 +69,7 @@ func (t *Table) Add(row []ID) (int, bool) {
 	t.count++
 	t.slots[at] = uint32(t.count)
 	if 2*t.count > len(t.slots) {
-		t.grow()
+		t.reindex()
 	}
 	return t.count - 1, true
 }
@@ -75,8 +90,9 @@ func (t *Table) probe(row []ID) int {
 	return at
 }
 
-func (t *Table) grow() {
-	t.resize(4 * len(t.slots))
+func (t *Table) reindex() {
+	t.ascending = false
+	t.resize(max(minSlots, 2<<bits.Len(uint(t.count))))
 	mask := len(t.slots) - 1
 	for i := range t.count {
 		at := int(hash(t.Row(i))) & mask

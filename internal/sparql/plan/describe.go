@@ -57,8 +57,6 @@ func (p *Plan) Describe(n Node) string {
 			text += " by " + list(n.Keys, " ", p.Name)
 		}
 		return text
-	case *Difference:
-		return "Difference of Counts"
 	case *Order:
 		return "Sort " + list(n.Keys, ", ", func(k SortKey) string {
 			if k.Descending {

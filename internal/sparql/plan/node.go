@@ -230,6 +230,9 @@ type Group struct {
 	Input      Node
 	Keys       Set
 	Aggregates []Aggregate
+	// Except, if set, has some of Input's solutions, which are to be left out.
+	// The aggregates are then all counts of solutions.
+	Except Node
 }
 
 func newGroup(input Node, keys Set, aggregates []Aggregate) *Group {
@@ -249,13 +252,7 @@ func newGroup(input Node, keys Set, aggregates []Aggregate) *Group {
 		Possible:  keys.Union(SetOf(bound...)),
 		Mentioned: in.Mentioned.Union(keys, SetOf(bound...), SetOf(read...)),
 	}
-	return &Group{vars, input, keys, aggregates}
-}
-
-// Difference has as many solutions as All has more than Some. They bind nothing.
-type Difference struct {
-	Variables
-	All, Some Node
+	return &Group{vars, input, keys, aggregates, nil}
 }
 
 // SortKey is one criterion of an Order.

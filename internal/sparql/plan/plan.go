@@ -105,6 +105,39 @@ func (e *Expr) Variable() (Slot, bool) {
 	return e.Slots[name], ok
 }
 
+// Pair is a comparison of two variables, or with OfText of their STR.
+type Pair struct {
+	Func        algebra.Func
+	Left, Right Slot
+	OfText      bool
+}
+
+// IsEquality reports whether the pair holds only for equal values.
+func (p Pair) IsEquality() bool {
+	return !p.OfText && (p.Func == algebra.Equal || p.Func == algebra.SameTerm)
+}
+
+// Pair returns an expression that compares two different variables.
+func (e *Expr) Pair() (Pair, bool) {
+	call, ok := e.Source.(*algebra.Call)
+	if !ok || call.Func != algebra.SameTerm && (call.Func < algebra.Equal || call.Func > algebra.GreaterOrEqual) {
+		return Pair{}, false
+	}
+	var slots [2]Slot
+	var ofText [2]bool
+	for i, arg := range call.Args {
+		if inner, ok := arg.(*algebra.Call); ok && inner.Func == algebra.Str {
+			arg, ofText[i] = inner.Args[0], true
+		}
+		name, ok := arg.(algebra.Var)
+		if !ok {
+			return Pair{}, false
+		}
+		slots[i] = e.Slots[name]
+	}
+	return Pair{call.Func, slots[0], slots[1], ofText[0]}, ofText[0] == ofText[1] && slots[0] != slots[1]
+}
+
 // existence returns the pattern of an expression that is just a test for one.
 func (e *Expr) existence() (pattern Node, negated bool) {
 	source := e.Source

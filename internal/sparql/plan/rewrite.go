@@ -93,6 +93,37 @@ func decidedBy(certain, visible Set, conditions []*Expr) (decided, rest []*Expr)
 	return decided, rest
 }
 
+// withNegation restates "A OPTIONAL { B } FILTER(!BOUND(?x))", where only B binds
+// ?x, as NOT EXISTS.
+func (t *translator) withNegation(f *algebra.Filter, s scope) *algebra.Filter {
+	optional, ok := f.Input.(*algebra.LeftJoin)
+	if !ok || len(optional.Conditions) > 0 {
+		return f
+	}
+	if _, ok := optional.Right.(*algebra.BGP); !ok {
+		return f
+	}
+	left := algebra.InScope(optional.Left)
+	own := slices.DeleteFunc(algebra.InScope(optional.Right), func(v algebra.Var) bool { return slices.Contains(left, v) })
+	if s.slots(own).Overlaps(s.params) {
+		return f
+	}
+	for i, condition := range f.Conditions {
+		not, ok := condition.(*algebra.Call)
+		if !ok || not.Func != algebra.Not {
+			continue
+		}
+		if bound, ok := not.Args[0].(*algebra.Call); ok && bound.Func == algebra.Bound {
+			if name, ok := bound.Args[0].(algebra.Var); ok && slices.Contains(own, name) {
+				f = &algebra.Filter{Input: optional.Left, Conditions: slices.Clone(f.Conditions)}
+				f.Conditions[i] = &algebra.Exists{Pattern: optional.Right, Negated: true}
+				break
+			}
+		}
+	}
+	return f
+}
+
 // minus drops a MINUS that shares nothing, and turns one that is sure to share
 // a variable with a pattern into NOT EXISTS, which can then move like a filter.
 func (t *translator) minus(left, right Node, shared Set) Node {
@@ -129,7 +160,7 @@ func (t *translator) filter(input Node, conditions []*Expr) Node {
 	switch n := input.(type) {
 	case *Match:
 		decided, rest := decidedBy(n.Certain, visible, conditions)
-		return newFilter(t.constrain(n, decided), rest)
+		return newFilter(t.constrain(n, decided).splitAtEqualities(), rest)
 	case *Filter:
 		moved := t.filter(n.Input, conditions)
 		if f, ok := moved.(*Filter); ok {
@@ -169,8 +200,11 @@ func (t *translator) filter(input Node, conditions []*Expr) Node {
 		filtered := into(n.Input, n.Certain)
 		input = &Distinct{*filtered.Vars(), filtered}
 	case *Group:
-		if len(n.Keys) > 0 {
-			input = newGroup(into(n.Input, n.Keys.Intersect(n.Certain)), n.Keys, n.Aggregates)
+		if certain := n.Keys.Intersect(n.Certain); len(n.Keys) > 0 {
+			group := newGroup(into(n.Input, certain), n.Keys, n.Aggregates)
+			if input = group; n.Except != nil {
+				group.Except = into(n.Except, certain)
+			}
 		}
 	}
 	return newFilter(input, slices.DeleteFunc(slices.Clone(conditions), func(c *Expr) bool { return placed[c] }))
@@ -193,6 +227,33 @@ func (t *translator) constrain(m *Match, conditions []*Expr) *Match {
 	return merge(append(parts, newMatch(nil, filters, nil)))
 }
 
+// splitAtEqualities turns a product of patterns that only equalities link into a
+// join, in which each value of one part can be looked up in the next.
+func (m *Match) splitAtEqualities() Node {
+	var equalities, others []*Expr
+	for _, f := range m.Filters {
+		if pair, ok := f.Pair(); ok && pair.IsEquality() && m.Certain.Covers(f.Reads) {
+			equalities = append(equalities, f)
+		} else {
+			others = append(others, f)
+		}
+	}
+	if len(equalities) == 0 {
+		return m
+	}
+	parts := newMatch(m.Triples, nil, m.Witnesses).components()
+	if len(parts) == len(newMatch(m.Triples, equalities, m.Witnesses).components()) {
+		return m
+	}
+	operands, rest := make([]Node, len(parts)), slices.Concat(equalities, others)
+	for i, part := range parts {
+		var own []*Expr
+		own, rest = decidedBy(part.Certain, m.Certain, rest)
+		operands[i] = newMatch(part.Triples, own, part.Witnesses)
+	}
+	return newFilter(newJoin(operands), rest)
+}
+
 // semiJoin returns operands that keep, once, each solution of m for which the
 // pattern has a match. It returns nil if there are none such.
 func (t *translator) semiJoin(m *Match, pattern Node) *Match {
@@ -212,80 +273,13 @@ func (t *translator) distinct(input Node) Node {
 	t.compare(input.Vars().Possible...)
 	// Sorting last lets an einsum remove the duplicates, and a limit reach the sort.
 	if project, ok := input.(*Project); ok && t.optimise {
+		if m, ok := project.Input.(*Match); ok && project.Kept.Covers(m.Certain) {
+			return project // a pattern's solutions all differ
+		}
 		dropped := func(key SortKey) bool { return !project.Kept.Has(key.Slot) }
 		if order, ok := project.Input.(*Order); ok && !slices.ContainsFunc(order.Keys, dropped) {
 			return newOrder(t.distinct(newProject(order.Input, project.Kept)), order.Keys)
 		}
 	}
 	return &Distinct{*input.Vars(), input}
-}
-
-// lighten returns an input that gives the same aggregates for less work. It may
-// change the aggregates to suit.
-func (t *translator) lighten(input Node, keys Set, aggregates []Aggregate) Node {
-	certain := input.Vars().Certain
-	variable := func(a Aggregate) (Slot, bool) {
-		if a.Expr == nil {
-			return 0, false
-		}
-		slot, ok := a.Expr.Variable()
-		return slot, ok && certain.Has(slot)
-	}
-	if len(aggregates) == 1 && aggregates[0].Distinct {
-		if slot, ok := variable(aggregates[0]); ok {
-			input = t.distinct(newProject(input, keys.Union(Set{slot})))
-			aggregates[0].Distinct = false
-		}
-	}
-	counts := 0
-	var extremes []SortKey
-	for i, a := range aggregates {
-		slot, plain := variable(a)
-		switch {
-		case a.Func == algebra.Count && !a.Distinct && (plain || a.Expr == nil):
-			aggregates[i].Expr = nil
-			counts++
-		case plain && (a.Func == algebra.Min || a.Func == algebra.Max):
-			extremes = append(extremes, SortKey{slot, a.Func == algebra.Max})
-		}
-	}
-	m, ok := input.(*Match)
-	switch {
-	case !ok || len(keys) > 0 || len(aggregates) == 0:
-		return input
-	case counts == len(aggregates):
-		return t.countByDifference(m)
-	case len(extremes) == len(aggregates) && m.WorthOrdering():
-		firsts := make([]Node, len(extremes))
-		for i, key := range extremes {
-			firsts[i] = &Order{m.Variables, m, []SortKey{key}, true}
-		}
-		return newUnion(firsts)
-	}
-	return input
-}
-
-// countByDifference counts the solutions that lack a match as all of them less
-// those that have one. Neither count enumerates the join.
-func (t *translator) countByDifference(m *Match) Node {
-	for i, f := range m.Filters {
-		pattern, negated := f.existence()
-		if semi := t.semiJoin(m, pattern); negated && semi != nil {
-			all := newMatch(m.Triples, slices.Delete(slices.Clone(m.Filters), i, i+1), m.Witnesses)
-			some := merge([]*Match{all, semi})
-			return &Difference{Variables{Mentioned: some.Mentioned}, all, some}
-		}
-	}
-	return m
-}
-
-// WorthOrdering reports whether to bind a sort key first, and so find the top
-// rows early. That gives up the label order, which costs most when a constant
-// or a filter leaves few solutions.
-func (m *Match) WorthOrdering() bool {
-	if len(m.Triples) == 1 {
-		return true
-	}
-	anchored := func(t Triple) bool { return !t.Terms[0].IsVariable() || !t.Terms[2].IsVariable() }
-	return len(m.Triples) > 0 && len(m.Filters) == 0 && !slices.ContainsFunc(m.Triples, anchored)
 }

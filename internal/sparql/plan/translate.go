@@ -110,6 +110,9 @@ func (t *translator) pattern(p algebra.Pattern, s scope) Node {
 		t.share(shared)
 		return t.minus(left, right, shared)
 	case *algebra.Filter:
+		if t.optimise {
+			p = t.withNegation(p, s)
+		}
 		input := t.pattern(p.Input, s)
 		return t.filter(input, t.exprs(p.Conditions, s, input.Vars().Possible))
 	case *algebra.Extend:
@@ -278,10 +281,7 @@ func (t *translator) group(p *algebra.Group, s scope) Node {
 		}
 		aggregates[i] = a
 	}
-	if t.optimise {
-		input = t.lighten(input, keys, aggregates)
-	}
-	return newGroup(input, keys, aggregates)
+	return t.aggregate(input, keys, aggregates)
 }
 
 func (t *translator) order(p *algebra.OrderBy, s scope) Node {
