@@ -46,6 +46,7 @@ dist:
 		mkdir -p dist/$$name; \
 		GOOS=$$os GOARCH=$$arch $(BUILD) -o dist/$$name/ ./cmd/tpgwire; \
 		cp -R README.md LICENSE docs dist/$$name/; \
+		cp internal/endpoint/console/third_party/codemirror/LICENSE dist/$$name/LICENSE.codemirror; \
 		if [ $$os = windows ]; then \
 			(cd dist && zip -qr $$name.zip $$name); \
 		else \
