@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgtype"
 )
 
 func connect(t *testing.T, url string) *pgconn.PgConn {
@@ -70,7 +71,10 @@ func ask(t *testing.T, conn *pgconn.PgConn, statement string) answer {
 		var rows []string
 		for _, row := range result.Rows {
 			var cells []string
-			for _, cell := range row {
+			for i, cell := range row {
+				if format == 1 && cell != nil && fields[i].DataTypeOID == pgtype.Int4ArrayOID {
+					cell[7] = 0 // PostgreSQL's flag for NULLs stays set in a slice that has none
+				}
 				if quoted := strconv.Quote(string(cell)); cell != nil {
 					cells = append(cells, quoted[1:len(quoted)-1])
 				} else {

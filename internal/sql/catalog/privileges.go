@@ -66,13 +66,11 @@ func (k objectKind) check(c *Catalog, a []value.Value, userType string, byName b
 		}
 		a = a[1:]
 	}
-	object := a[0].OID()
+	object, exists := a[0].OID(), true
 	switch {
 	case k.names == nil:
 	case !byName:
-		if _, exists := c.ObjectName(k.names, object); !exists {
-			return value.Null, nil
-		}
+		_, exists = c.ObjectName(k.names, object)
 	case k.names == value.Regnamespace:
 		object, err = c.schemaOID(a[0].Text())
 	case k.names == value.Regrole:
@@ -94,6 +92,9 @@ func (k objectKind) check(c *Catalog, a []value.Value, userType string, byName b
 			return value.Null, sqlerr.New(sqlerr.InvalidParameterValue, `unrecognized privilege type: "%s"`, written)
 		}
 		has = has || option == "" && slices.Contains(granted, privilege)
+	}
+	if !exists {
+		return value.Null, nil
 	}
 	// Everyone has the owner's rights to read, which is what clients ask about.
 	return flag(has && (k.names != value.Regrole || object == user || object == ownerOID)), nil

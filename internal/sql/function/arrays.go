@@ -37,6 +37,9 @@ func init() {
 		if a.IsNull() {
 			return a, nil
 		}
+		if len(a.Array().Dims) > 1 {
+			return value.Null, sqlerr.Unsupported("removing elements from multidimensional arrays")
+		}
 		return reshaped(a.Array(), slices.DeleteFunc(slices.Clone(a.Array().Elems), func(e value.Value) bool { return value.Equal(e, unwanted) }))
 	}))
 	Define("array_replace("+array+", "+element+", "+element+") "+array+" lax", fn3(func(a, from, to value.Value) value.Value {

@@ -45,7 +45,7 @@ func init() {
 
 // moments keeps sums, and sums of products of deviations from the mean, by
 // the method of Youngs and Cramer (1971), which avoids cancellation. With one
-// argument, x and y are the same.
+// argument, only x counts.
 type moments struct {
 	n, x, y, xx, yy, xy float64
 	finish              func(*moments) (result float64, defined bool)
@@ -60,7 +60,11 @@ func (m *moments) Add(_ *Env, a []value.Value) error {
 	if m.n > 1 {
 		scale = 1 / (m.n * (m.n - 1))
 	}
-	m.xx, m.yy, m.xy = m.xx+float64(dx*dx*scale), m.yy+float64(dy*dy*scale), m.xy+float64(dx*dy*scale)
+	if len(a) == 1 && m.n > 1 { // PostgreSQL divides here, which rounds differently
+		m.xx += dx * dx / (m.n * (m.n - 1))
+	} else {
+		m.xx, m.yy, m.xy = m.xx+float64(dx*dx*scale), m.yy+float64(dy*dy*scale), m.xy+float64(dx*dy*scale)
+	}
 	if wasFinite && (infinite(m.x, m.y) || infinite(m.xx, m.yy)) {
 		return sqlerr.New(sqlerr.NumericValueOutOfRange, "value out of range: overflow")
 	}

@@ -217,7 +217,7 @@ func (p *arrayParser) level(depth int) error {
 			return err
 		}
 	}
-	if known := p.dims[depth].Len; known >= 0 && known != count {
+	if known := p.dims[depth].Len; known >= 0 && known != count || count == 0 && depth > 0 {
 		return p.malformed()
 	}
 	p.dims[depth].Len = count

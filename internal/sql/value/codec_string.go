@@ -159,9 +159,12 @@ var byteaCodec = codec{
 
 func parseBytea(text string, t *Type, _ *Format) (Value, error) {
 	if digits, ok := strings.CutPrefix(text, `\x`); ok {
-		b, err := hex.DecodeString(strings.Join(strings.Fields(digits), ""))
-		if err != nil {
-			return Null, sqlerr.New(sqlerr.InvalidParameterValue, "invalid hexadecimal data: %s", strings.TrimPrefix(err.Error(), "encoding/hex: "))
+		var b []byte
+		for group := range strings.FieldsSeq(digits) {
+			var err error
+			if b, err = hex.AppendDecode(b, []byte(group)); err != nil {
+				return Null, sqlerr.New(sqlerr.InvalidParameterValue, "invalid hexadecimal data: %s", strings.TrimPrefix(err.Error(), "encoding/hex: "))
+			}
 		}
 		return NewText(string(b)), nil
 	}

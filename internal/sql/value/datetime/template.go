@@ -76,7 +76,9 @@ func (t Template) FormatTimestamp(stamp int64, z *Zone, zoned bool) (string, err
 
 // FormatInterval writes an interval.
 func (t Template) FormatInterval(i Interval) (string, error) {
-	return t.format(moment{year: int(i.Months / 12), month: int(i.Months % 12), day: int(i.Days), clock: i.Micros, interval: true})
+	m := moment{year: int(i.Months / 12), month: int(i.Months % 12), day: int(i.Days), clock: i.Micros, interval: true}
+	m.date = DateOf(m.year, m.month, m.day)
+	return t.format(m)
 }
 
 func (t Template) format(m moment) (string, error) {
@@ -89,8 +91,10 @@ func (t Template) format(m moment) (string, error) {
 		} else if m.interval && strings.Contains(" A.D. AD B.C. BC DAY DY D ID MONTH MON OF TZ TZH TZM ", " "+item.keyword+" ") {
 			return "", sqlerr.New(sqlerr.InvalidDatetimeFormat, "invalid format specification for an interval value: %s", item.text)
 		} else if n, width, ok := m.number(item.keyword); ok {
-			if item.fill && !strings.Contains("MS US FF", item.keyword[:min(len(item.keyword), 2)]) || item.fill && item.keyword[0] == 'S' {
+			if fraction := item.keyword == "MS" || item.keyword == "US" || item.keyword[0] == 'F'; item.fill && !fraction {
 				width = 0
+			} else if n < 0 && item.keyword[0] == 'D' { // the sign of days counts toward their width
+				width--
 			}
 			if out = appendPadded(out, n, width); item.ordinal != "" {
 				out = append(out, numeric.Ordinal(string(out[start:]), item.ordinal == "TH")...)

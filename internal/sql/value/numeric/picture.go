@@ -167,7 +167,8 @@ func (p *Picture) Format(x Number) string {
 func (p *Picture) layOut(x Number, negative bool) string {
 	x = x.mul(FromBig(bigPow10(p.shift), 0)).Round(p.after)
 	whole, fraction, _ := strings.Cut(x.Abs().String(), ".")
-	if len(whole) > p.before {
+	overflow := len(whole) > p.before
+	if overflow {
 		whole, fraction = strings.Repeat("#", p.before), strings.Repeat("#", p.after)
 	}
 	digits := strings.Repeat("0", p.before-len(whole)) + whole + fraction
@@ -175,7 +176,7 @@ func (p *Picture) layOut(x Number, negative bool) string {
 	if p.fill {
 		end = min(max(p.before+len(strings.TrimRight(fraction, "0")), p.zeroEnd), end)
 	}
-	if whole == "0" && p.point && (end > p.before || !p.fill) {
+	if whole == "0" && p.after > 0 && (end > p.before || !p.fill) {
 		first++
 	}
 	first = min(first, p.zeroFrom)
@@ -220,7 +221,7 @@ func (p *Picture) layOut(x Number, negative bool) string {
 			}
 			at++
 		case ".":
-			if p.after > 0 {
+			if overflow || fraction != "" {
 				show(".", end == p.before)
 			} else {
 				show("", true)
@@ -240,7 +241,7 @@ func (p *Picture) layOut(x Number, negative bool) string {
 		case "SG":
 			out.WriteString(pick("-", "+"))
 		case "TH":
-			if !negative && !p.point && !strings.Contains(whole, "#") {
+			if !negative && !p.point && !overflow && x.IsFinite() {
 				out.WriteString(Ordinal(whole, item.text == "TH"))
 			}
 		case "":
@@ -324,5 +325,9 @@ func (p *Picture) Parse(s string) (Number, error) {
 	if negative {
 		x = x.Neg()
 	}
-	return FromBig(x.coefficient(), x.Scale()+p.shift), err
+	if err != nil || p.shift == 0 {
+		return x, err
+	}
+	factor, _ := FromInt(10).Pow(FromInt(int64(-p.shift)))
+	return x.Mul(factor)
 }
