@@ -38,6 +38,24 @@ type lexer struct {
 	token token
 	// consumed is where the token before this one ends.
 	consumed int
+	// treeBytes estimates the memory that the result takes so far.
+	treeBytes int
+}
+
+// A tree can be a hundred times larger than its text, and with a long prefix
+// larger without bound.
+const (
+	maxTreeBytes = 1 << 30
+	tokenBytes   = 32
+	tripleBytes  = 224
+)
+
+func (l *lexer) grow(bytes int) {
+	if l.treeBytes += bytes; l.treeBytes > maxTreeBytes {
+		err := newError(l.text, l.token.start, fmt.Sprintf("the text exceeds the limit of %d MiB of memory when parsed", maxTreeBytes>>20))
+		err.TooLarge = true
+		panic(err)
+	}
 }
 
 func (l *lexer) failAt(offset int, format string, args ...any) {
@@ -58,6 +76,7 @@ func (l *lexer) start() {
 
 // next moves on, and returns the token that it leaves behind.
 func (l *lexer) next() token {
+	l.grow(tokenBytes)
 	previous := l.token
 	l.consumed = previous.end
 	start := l.skipSpace(previous.end)

@@ -102,7 +102,9 @@ func (p *parser) prologue() {
 }
 
 func (p *parser) declaredIRI() string {
-	return rdf.ResolveIRI(p.base, p.expectKind(tokenIRI, "an IRI in angle brackets").value)
+	iri := rdf.ResolveIRI(p.base, p.expectKind(tokenIRI, "an IRI in angle brackets").value)
+	p.grow(len(iri))
+	return iri
 }
 
 func (p *parser) atIRI() bool { return p.token.kind == tokenIRI || p.token.kind == tokenPrefixedName }
@@ -118,6 +120,7 @@ func (p *parser) iri() string {
 	default:
 		p.expected("an IRI")
 	}
+	p.grow(len(iri))
 	if p.inUpdate && !rdf.IsAbsoluteIRI(iri) {
 		p.failAt(p.token.start, "<%.80s> is a relative IRI; write it in full or declare a BASE", iri)
 	}

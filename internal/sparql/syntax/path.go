@@ -84,7 +84,7 @@ func (p *parser) negatedSet() algebra.Path {
 func (p *parser) addPath(b *block, subject algebra.Node, path algebra.Path, object algebra.Node) {
 	switch path := path.(type) {
 	case *algebra.Link:
-		b.add(algebra.Triple{Subject: subject, Predicate: iriNode(path.IRI), Object: object})
+		p.add(b, algebra.Triple{Subject: subject, Predicate: iriNode(path.IRI), Object: object})
 	case *algebra.Inverse:
 		p.addPath(b, object, path.Path, subject)
 	case *algebra.Sequence:

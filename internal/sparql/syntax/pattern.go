@@ -210,6 +210,7 @@ func (p *parser) service() algebra.Pattern {
 	for _, prefix := range slices.Sorted(maps.Keys(p.servicePrefixes)) {
 		query = append(lex.AppendIRI(append(query, "PREFIX "+prefix+": "...), p.servicePrefixes[prefix]), '\n')
 	}
+	p.grow(len(query))
 	service.Query, p.servicePrefixes = string(query)+"SELECT * WHERE "+p.text[start:p.consumed], nil
 	return service
 }

@@ -26,8 +26,9 @@ type Error struct {
 	// Offset counts bytes from 0. Line and Column count from 1, in characters.
 	Offset, Line, Column int
 	Message              string
-	// TooDeep is set if the text nests deeper than algebra.MaxDepth.
-	TooDeep bool
+	// TooDeep is set if the text nests deeper than algebra.MaxDepth, and
+	// TooLarge if its tree would take too much memory.
+	TooDeep, TooLarge bool
 }
 
 func (e *Error) Error() string {
@@ -67,6 +68,8 @@ func parse[T any](text string, options Options, start func(*parser) T) (T, error
 	result, err := run(text, options, start)
 	if err == nil {
 		return result, nil
+	} else if err.TooLarge {
+		return result, err
 	}
 	// The specification decodes \u escapes before parsing. That breaks "\u0022",
 	// which users expect to work, so it is only the second reading.

@@ -151,6 +151,14 @@ func TestDepthIsLimited(t *testing.T) {
 	}
 }
 
+func TestPrefixesCannotMultiplyMemory(t *testing.T) {
+	var e *Error
+	text := "PREFIX p: <e:" + strings.Repeat("a", 1<<20) + "> ASK { VALUES ?a {" + strings.Repeat(" p:", 1<<20) + "} }"
+	if err := parseEither(text); !errors.As(err, &e) || !e.TooLarge {
+		t.Errorf("%.100v", err)
+	}
+}
+
 func numbered(format string, n int) string {
 	var b strings.Builder
 	for i := range n {

@@ -33,6 +33,11 @@ type verb struct {
 	path algebra.Path
 }
 
+func (p *parser) add(b *block, t algebra.Triple) {
+	p.grow(tripleBytes)
+	b.add(t)
+}
+
 func (p *parser) atTriples() bool {
 	switch p.token.kind {
 	case tokenEnd, tokenLanguage:
@@ -81,7 +86,7 @@ func (p *parser) propertyList(b *block, subject algebra.Node) {
 			if v.path != nil {
 				p.addPath(b, subject, v.path, object)
 			} else {
-				b.add(algebra.Triple{Subject: subject, Predicate: v.node, Object: object})
+				p.add(b, algebra.Triple{Subject: subject, Predicate: v.node, Object: object})
 			}
 		}
 		for more = false; p.accept(";"); {
@@ -148,13 +153,13 @@ func (p *parser) collection(b *block) algebra.Node {
 	head := p.newBlank(b)
 	for cell := head; ; {
 		item, _ := p.graphNode(b, `a list item or ")"`)
-		b.add(algebra.Triple{Subject: cell, Predicate: iriNode(rdf.RDFFirst), Object: item})
+		p.add(b, algebra.Triple{Subject: cell, Predicate: iriNode(rdf.RDFFirst), Object: item})
 		if p.accept(")") {
-			b.add(algebra.Triple{Subject: cell, Predicate: iriNode(rdf.RDFRest), Object: iriNode(rdf.RDFNil)})
+			p.add(b, algebra.Triple{Subject: cell, Predicate: iriNode(rdf.RDFRest), Object: iriNode(rdf.RDFNil)})
 			return head
 		}
 		rest := p.newBlank(b)
-		b.add(algebra.Triple{Subject: cell, Predicate: iriNode(rdf.RDFRest), Object: rest})
+		p.add(b, algebra.Triple{Subject: cell, Predicate: iriNode(rdf.RDFRest), Object: rest})
 		cell = rest
 	}
 }
