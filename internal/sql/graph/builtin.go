@@ -14,7 +14,7 @@ const (
 )
 
 func textColumn(name string, f facet, variable int, types expr.Types) column {
-	return column{decoder: decoder{name, f, value.Text, value.NoTypmod}, variable: variable, types: types, indexed: true}
+	return column{decoder: decoder{name, f, value.Text, value.NoTypmod}, variable: variable, types: types}
 }
 
 const resourceTypes = expr.IRIType | expr.BlankType
@@ -42,7 +42,7 @@ func selectFrom(p algebra.Pattern, vars ...algebra.Var) *algebra.Query {
 }
 
 func (r *Resolver) quads() *table {
-	t := &table{tree: quadsQuery, options: r.sparqlOptions(), columns: quadsColumns}
+	t := &table{graph: r.graph, tree: quadsQuery, options: r.sparqlOptions(), columns: quadsColumns}
 	t.options.UnionDefaultGraph = false
 	r.watch(t, nil)
 	return t

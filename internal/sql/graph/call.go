@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sparql"
-	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	sparqlsyntax "github.com/tpgwire/tpgwire/internal/sparql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/cache"
@@ -105,6 +104,7 @@ func syntaxError(err error, arg syntax.Expr) error {
 
 // queryCall is a call of sparql or sparql_terms, apart from its text.
 type queryCall struct {
+	graph   *Graph
 	name    string
 	args    signature
 	options sparql.Options
@@ -112,33 +112,31 @@ type queryCall struct {
 	columns []source.Column
 }
 
-// table plans the call for one text. It also returns the query without
-// pushdown, which knows the sorts of term in each column.
-func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*table, *sparql.Query, error) {
+// table plans the call for one text.
+func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*table, error) {
 	tree, err := sparqlsyntax.ParseQuery(text, parseOptions(snap))
 	if err != nil {
 		if sparqlsyntax.IsUpdate(text) {
-			return nil, nil, sqlerr.New(sqlerr.SyntaxError, "%s() runs queries, and this is an update", c.name).WithHint("Use sparql_update().")
+			return nil, sqlerr.New(sqlerr.SyntaxError, "%s() runs queries, and this is an update", c.name).WithHint("Use sparql_update().")
 		}
-		return nil, nil, syntaxError(err, arg)
+		return nil, syntaxError(err, arg)
 	}
-	t := &table{tree: tree, options: c.options, args: c.args.types}
+	t := &table{graph: c.graph, tree: tree, options: c.options, args: c.args.types}
 	if len(c.args.names) > 0 {
 		if t.options.Args, err = queryVariables(tree).named(c.args.names); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
-	whole, err := sparql.Prepare(tree, t.options)
-	if err != nil {
-		return nil, nil, sparqlError(err)
+	if t.whole, err = sparql.Prepare(tree, t.options); err != nil {
+		return nil, sparqlError(err)
 	}
-	types, err := whole.Types(snap, c.args.terms)
+	types, err := t.whole.Types(snap, c.args.terms)
 	if err != nil {
-		return nil, nil, sparqlError(err)
+		return nil, sparqlError(err)
 	}
-	names := whole.Columns()
+	names := t.whole.Columns()
 	if c.columns != nil && len(c.columns) != len(names) {
-		return nil, nil, sqlerr.New(sqlerr.DatatypeMismatch, "the column list has %d columns, but the SPARQL query has %d", len(c.columns), len(names)).
+		return nil, sqlerr.New(sqlerr.DatatypeMismatch, "the column list has %d columns, but the SPARQL query has %d", len(c.columns), len(names)).
 			WithDetail("The query's columns are: %s.", strings.Join(names, ", "))
 	}
 	for i, name := range names {
@@ -149,16 +147,14 @@ func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*
 		if c.columns != nil {
 			d.column, d.typ, d.typmod = c.columns[i].Name, c.columns[i].Type, c.columns[i].Typmod
 		}
-		isIndexed := tree.Form == algebra.Select && indexed(tree.Pattern, algebra.Var(name))
-		t.columns = append(t.columns, column{decoder: d, variable: i, types: types[i], indexed: isIndexed})
+		t.columns = append(t.columns, column{decoder: d, variable: i, types: types[i]})
 	}
-	return t, whole, nil
+	return t, nil
 }
 
 // lateScan is a call whose text is known only when it runs: the table, and with
 // its request set, a scan of it.
 type lateScan struct {
-	graph   *Graph
 	call    *queryCall
 	request source.Request
 }
@@ -166,7 +162,7 @@ type lateScan struct {
 func (l *lateScan) Columns() []source.Column { return l.call.columns }
 
 func (l *lateScan) Scan(request source.Request) (source.Scan, error) {
-	return &lateScan{l.graph, l.call, request}, nil
+	return &lateScan{l.call, request}, nil
 }
 
 func (l *lateScan) Explain(source.Session) []string {
@@ -183,16 +179,16 @@ func (l *lateScan) OpenDirect(ctx context.Context, session Session, input *sourc
 	}
 	snap := session.Snapshot()
 	key := textKey[*lateScan]{l, input.Args[0].Text(), snap.SchemaVersion()}
-	s, ok := l.graph.scans.Get(key)
+	s, ok := l.call.graph.scans.Get(key)
 	if !ok {
-		t, _, err := l.call.table(snap, key.text, nil)
+		t, err := l.call.table(snap, key.text, nil)
 		if err == nil {
 			s, err = t.scan(l.request)
 		}
 		if err != nil {
 			return nil, err
 		}
-		l.graph.scans.Add(key, s, cache.CostOf(key.text))
+		l.call.graph.scans.Add(key, s, cache.CostOf(key.text))
 	}
 	return s.OpenDirect(ctx, session, input)
 }
@@ -206,14 +202,14 @@ func (r *Resolver) TableFunction(call *source.Call) (source.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &queryCall{name: call.Name.Name, args: args, options: r.sparqlOptions(), columns: call.Columns}
+	c := &queryCall{graph: r.graph, name: call.Name.Name, args: args, options: r.sparqlOptions(), columns: call.Columns}
 	if fixed, ok := r.replay.Calls[call.Name.Pos()]; ok {
 		c.columns = sourceColumns(fixed)
 	}
 	arg := &call.Args[0]
 	text, known := arg.Value.Text(), arg.Constant && !arg.Value.IsNull()
 	if !known && c.columns != nil {
-		return &lateScan{graph: r.graph, call: c}, nil
+		return &lateScan{call: c}, nil
 	}
 	if !known && arg.Param > 0 && r.options.Param != nil {
 		text, known = r.options.Param(arg.Param)
@@ -223,12 +219,12 @@ func (r *Resolver) TableFunction(call *source.Call) (source.Table, error) {
 			WithDetail("The columns must be known before the query's text is.").
 			WithHint("Name the columns and their types, as in %s($1) AS t(name text, age bigint).", c.name).At(arg.Expr.Pos())
 	}
-	t, whole, err := c.table(r.snapshot, text, arg.Expr)
+	t, err := c.table(r.snapshot, text, arg.Expr)
 	if err != nil {
 		return nil, err
 	}
 	r.watch(t, func(_ context.Context, snap *store.Snapshot) bool {
-		types, err := whole.Types(snap, args.terms)
+		types, err := t.whole.Types(snap, args.terms)
 		return err == nil && slices.EqualFunc(types, t.columns, func(types expr.Types, c column) bool { return types == c.types })
 	})
 	if r.record != nil && call.Columns == nil {

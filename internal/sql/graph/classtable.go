@@ -113,7 +113,7 @@ func (r *Resolver) classTable(name string) (_ source.Table, err error) {
 		return nil, err
 	}
 	t := def.table(states)
-	t.options = r.sparqlOptions()
+	t.graph, t.options = g, r.sparqlOptions()
 	t.options.UnionDefaultGraph = true
 	r.watch(t, func(ctx context.Context, snap *store.Snapshot) bool {
 		now, err := def.states(ctx, snap, stored)

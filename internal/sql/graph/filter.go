@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
 	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/store"
 )
 
 // method is how a SQL condition on a cell becomes a restriction on terms. One
@@ -21,19 +23,20 @@ type method uint8
 const (
 	cannotTest  method = iota
 	byBinding          // every term passes
-	byResource         // each text names one IRI or blank node
-	byText             // the terms with these texts, whatever their kind
+	byTerms            // the terms with these texts, which can be listed
+	byText             // the same, where the evaluator must search for them
 	byValue            // a range of values, which SQL and SPARQL compare alike
 	byNearValue        // a range a little too wide, and then each term in it
 	byKey              // each distinct term is decoded and compared
 )
 
-func methodFor(c *column, op source.Op) method {
+func (f *filter) choose() method {
+	c, op := f.column, f.op
 	equality := op == source.Equal || op == source.In
 	native := c.facet == facetValue && c.typmod == value.NoTypmod && c.types&^nativeTypes(c.typ) == 0
 	switch {
-	case c.verbatim() && equality && c.types&^(expr.IRIType|expr.BlankType) == 0:
-		return byResource
+	case c.verbatim() && equality && (f.stored || c.types&^resourceTypes == 0):
+		return byTerms
 	case c.verbatim() && equality:
 		return byText
 	case op == source.NotNull && (c.verbatim() || native):
@@ -53,6 +56,7 @@ func methodFor(c *column, op source.Op) method {
 
 // filter is a condition that a scan applies.
 type filter struct {
+	origin
 	column *column
 	op     source.Op
 	method method
@@ -66,6 +70,41 @@ type test struct {
 	texts    []string
 	match    func(key string) bool // passes, made a function only once
 	err      error
+
+	// forms are those of the column's literals in the snapshot of that version,
+	// and listable tells that they are all of them.
+	forms    []rdf.Term
+	listable bool
+	version  uint64
+}
+
+// refresh learns the forms that the column's literals have in a snapshot.
+func (t *test) refresh(ctx context.Context, g *Graph, snap *store.Snapshot) (err error) {
+	if t.method != byTerms || t.version == snap.Version() {
+		return nil
+	}
+	if t.listable = true; t.column.types&^resourceTypes != 0 {
+		if t.forms, t.listable, err = g.formsUnder(ctx, snap, t.predicates); err != nil {
+			return err
+		}
+	}
+	t.version = snap.Version()
+	return nil
+}
+
+// listTerms returns every term of the column whose text is an operand.
+func (t *test) listTerms(operands []value.Value) []rdf.Term {
+	t.terms = slices.Grow(t.terms[:0], 1) // nil would mean any term
+	for _, operand := range operands {
+		if t.column.types&resourceTypes != 0 {
+			t.terms = append(t.terms, resourceOf(operand.Text()))
+		}
+		for _, form := range t.forms {
+			form.Value = operand.Text()
+			t.terms = append(t.terms, form)
+		}
+	}
+	return t.terms
 }
 
 // restriction returns what the evaluator is to check.
@@ -73,13 +112,11 @@ func (t *test) restriction(operands []value.Value) (r sparql.Restriction) {
 	switch t.method {
 	case byBinding:
 		return r
-	case byResource:
-		t.terms = t.terms[:0]
-		for _, operand := range operands {
-			t.terms = append(t.terms, resourceOf(operand.Text()))
+	case byTerms, byText:
+		const maxGuesses = 100_000
+		if t.listable && len(operands)*(len(t.forms)-1) <= maxGuesses {
+			return sparql.Restriction{Terms: t.listTerms(operands)}
 		}
-		return sparql.Restriction{Terms: t.terms}
-	case byText:
 		t.texts = t.texts[:0]
 		for _, operand := range operands {
 			t.texts = append(t.texts, operand.Text())

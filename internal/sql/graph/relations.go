@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"sync"
 	"sync/atomic"
 
 	"github.com/cespare/xxhash/v2"
@@ -24,6 +25,7 @@ func Schemas() []catalog.Schema { return schemas }
 type snapshotCatalog struct {
 	classes   atomic.Pointer[classIndex]
 	relations atomic.Pointer[[]catalog.Relation]
+	forms     sync.Map // a formSet for each predicate
 }
 
 func (g *Graph) catalogOf(snap *store.Snapshot) *snapshotCatalog {

@@ -13,6 +13,7 @@ import (
 
 // scan is a table with what SQL wants of it pushed into its query.
 type scan struct {
+	graph   *Graph
 	query   *sparql.Query
 	args    []*value.Type
 	cells   []cell // one for each wanted column
@@ -60,6 +61,9 @@ func (s *scan) OpenDirect(ctx context.Context, session Session, input *source.In
 		}
 	}
 	for i := range c.tests {
+		if err := c.tests[i].refresh(ctx, s.graph, session.Snapshot()); err != nil {
+			return nil, err
+		}
 		c.input.Restrictions[i] = c.tests[i].restriction(input.Operands[i])
 	}
 	c.input.Limit, c.input.HasLimit = uint64(max(input.Limit, 0)), input.Limit > 0

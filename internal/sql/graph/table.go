@@ -12,7 +12,10 @@ import (
 
 // table is a SPARQL query read as a relation.
 type table struct {
-	tree *algebra.Query
+	graph *Graph
+	// whole is the query without pushdown, if that has been prepared.
+	whole *sparql.Query
+	tree  *algebra.Query
 	// narrow, if set, returns a cheaper query that gives the same as tree in the
 	// wanted variables, for the rows in which the required ones are bound.
 	narrow  func(wanted, required []int) (*algebra.Query, error)
@@ -29,8 +32,38 @@ type column struct {
 	decoder
 	variable int
 	types    expr.Types
-	// indexed tells that fixing the variable's term makes the query a look-up.
+}
+
+// origin is where a variable's terms come from.
+type origin struct {
+	// indexed tells that fixing the term makes the query a look-up.
 	indexed bool
+	// stored tells that each literal is an object of one of the predicates.
+	stored     bool
+	predicates []string
+}
+
+func (t *table) filter(condition source.Condition) (filter, error) {
+	f := filter{column: &t.columns[condition.Column], op: condition.Op}
+	tree, err := t.query(nil, []int{f.column.variable})
+	if err != nil {
+		return f, err
+	}
+	if tree.Form == algebra.Select {
+		v := tree.Vars[f.column.variable]
+		f.indexed = indexed(tree.Pattern, v)
+		f.predicates, f.stored = predicatesOf(tree.Pattern, v)
+		f.stored = f.stored && !slices.Contains(t.options.Args, string(v))
+	}
+	f.method = f.choose()
+	return f, nil
+}
+
+func (t *table) query(wanted, required []int) (*algebra.Query, error) {
+	if t.narrow == nil {
+		return t.tree, nil
+	}
+	return t.narrow(wanted, required)
 }
 
 func (t *table) Columns() []source.Column {
@@ -44,8 +77,8 @@ func (t *table) Columns() []source.Column {
 func (t *table) EstimateRows() float64 { return t.estimate() }
 
 func (t *table) Supports(condition source.Condition) source.Support {
-	c := &t.columns[condition.Column]
-	if m := methodFor(c, condition.Op); m == cannotTest || condition.Repeated && (m == byKey || !c.indexed) {
+	f, err := t.filter(condition)
+	if err != nil || f.method == cannotTest || condition.Repeated && (f.method == byKey || f.method == byText || !f.indexed) {
 		return source.Unsupported
 	}
 	return source.Exact
@@ -54,7 +87,7 @@ func (t *table) Supports(condition source.Condition) source.Support {
 func (t *table) Scan(request source.Request) (source.Scan, error) { return t.scan(request) }
 
 func (t *table) scan(request source.Request) (*scan, error) {
-	s := &scan{args: t.args}
+	s := &scan{graph: t.graph, args: t.args}
 	pushdown := sparql.Pushdown{Columns: []int{}, Distinct: request.Duplicates == source.Ignored}
 	for _, i := range request.Columns {
 		c := &t.columns[i]
@@ -66,17 +99,21 @@ func (t *table) scan(request source.Request) (*scan, error) {
 	}
 	s.width = len(pushdown.Columns)
 	for _, condition := range request.Conditions {
-		c := &t.columns[condition.Column]
-		s.filters = append(s.filters, filter{c, condition.Op, methodFor(c, condition.Op)})
-		pushdown.Restricted = append(pushdown.Restricted, c.variable)
-	}
-	tree, options := t.tree, t.options
-	var err error
-	if t.narrow != nil {
-		if tree, err = t.narrow(pushdown.Columns, pushdown.Restricted); err != nil {
+		f, err := t.filter(condition)
+		if err != nil {
 			return nil, err
 		}
+		s.filters, pushdown.Restricted = append(s.filters, f), append(pushdown.Restricted, f.column.variable)
 	}
+	if t.whole != nil && s.width == len(t.columns) && len(s.filters) == 0 && !pushdown.Distinct {
+		s.query = t.whole
+		return s, nil
+	}
+	tree, err := t.query(pushdown.Columns, pushdown.Restricted)
+	if err != nil {
+		return nil, err
+	}
+	options := t.options
 	options.Pushdown = pushdown
 	s.query, err = sparql.Prepare(tree, options)
 	return s, sparqlError(err)
