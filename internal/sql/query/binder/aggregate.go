@@ -119,6 +119,9 @@ func (b *binder) aggregateOwner(inputs []*plan.Expr, s *scope, what string, pos 
 			failAt(inner.Pos, sqlerr.GroupingError, "aggregate function calls cannot contain window function calls")
 		}
 	}
+	if owner.recursive {
+		failAt(pos, sqlerr.InvalidRecursion, "%s are not allowed in a recursive query's recursive term", what)
+	}
 	for s.block != owner {
 		s = s.outer
 	}

@@ -21,6 +21,8 @@ type block struct {
 	windows   []*plan.Window
 	named     []*window
 	sets      []*setCall
+	// recursive tells that a recursive query refers to itself in FROM.
+	recursive bool
 	// items are all the FROM items so far, visible or not, for the sake of errors.
 	items []*item
 }

@@ -97,7 +97,7 @@ func (t *commonTable) rename(columns []column) {
 
 // commonTableRef binds a reference to a common table, if one has that name.
 func (b *binder) commonTableRef(ref *syntax.TableRef, s *scope) (result, bool) {
-	barrier := ""
+	barrier, from := "", s.block
 	for ; s != nil; s = s.outer {
 		t := s.tables[ref.Name.Name]
 		if t == nil {
@@ -108,6 +108,7 @@ func (b *binder) commonTableRef(ref *syntax.TableRef, s *scope) (result, bool) {
 			b.bindCommonTable(t)
 		}
 		if t.stage != bound {
+			from.recursive = true
 			return b.recursiveRef(t, ref, barrier), true
 		}
 		t.table.References++
