@@ -160,5 +160,5 @@ func randomSuites(seed uint64, count int) []suite {
 			all[i].statements = append(all[i].statements, g.generate(r, "start", 2+r.IntN(3)))
 		}
 	}
-	return all
+	return append(all, structureSuite(seed, count))
 }
