@@ -4,7 +4,6 @@ import (
 	"errors"
 	"net"
 	"os"
-	"slices"
 	"sync"
 )
 
@@ -19,53 +18,69 @@ type socket struct {
 	// gone is called when reading ahead finds the connection closed.
 	gone func()
 
-	// reading is held during each read of Conn, and guards the fields below.
-	reading sync.Mutex
-	ahead   []byte
-	err     error
-	// unread is set by watch and cleared by Read.
-	unread bool
+	mu sync.Mutex
+	// reading is set during Read. unread is set by watch and cleared by Read.
+	reading, unread bool
+	// aheadDone is not nil during a read ahead, and is closed at its end.
+	aheadDone chan struct{}
+	ahead     []byte
+	err       error
 }
 
-func (s *socket) Read(p []byte) (int, error) {
-	s.reading.Lock()
-	defer s.reading.Unlock()
-	s.unread = false
-	if len(s.ahead) > 0 {
-		n := copy(p, s.ahead)
+func (s *socket) Read(p []byte) (n int, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.reading, s.unread = true, false
+	defer func() { s.reading = false }()
+
+	// A read ahead needs no stopping: it waits for the same bytes, and the same deadline.
+	if done := s.aheadDone; done != nil && len(s.ahead) == 0 {
+		s.mu.Unlock()
+		<-done
+		s.mu.Lock()
+	}
+	switch {
+	case len(s.ahead) > 0:
+		n = copy(p, s.ahead)
 		if s.ahead = s.ahead[n:]; len(s.ahead) == 0 {
 			s.ahead = nil
 		}
-		return n, nil
+	case s.err != nil:
+		err = s.err
+	default:
+		s.mu.Unlock()
+		n, err = s.Conn.Read(p)
+		s.mu.Lock()
 	}
-	if s.err != nil {
-		return 0, s.err
-	}
-	return s.Conn.Read(p)
+	return n, err
 }
 
 // watch starts a read ahead if there has been no Read since the last call.
 func (s *socket) watch(tasks *sync.WaitGroup) {
-	if !s.reading.TryLock() {
-		return
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.unread && s.aheadDone == nil && s.err == nil && len(s.ahead) < maxReadAhead {
+		s.aheadDone = make(chan struct{})
+		tasks.Go(s.readAhead)
 	}
-	if s.unread && s.err == nil && len(s.ahead) < maxReadAhead {
-		tasks.Go(s.readAheadAndUnlock)
-		return
-	}
-	s.unread = true
-	s.reading.Unlock()
+	s.unread = !s.reading
 }
 
-// readAheadAndUnlock needs no stopping: a Read that waits for it is waiting
-// for the same bytes, and the same deadline.
-func (s *socket) readAheadAndUnlock() {
-	defer s.reading.Unlock()
-	s.ahead = slices.Grow(s.ahead, 64<<10)
-	n, err := s.Conn.Read(s.ahead[len(s.ahead):cap(s.ahead)])
-	s.ahead = s.ahead[:len(s.ahead)+n]
-	if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
-		s.err = err
-		s.gone()
+// readAhead goes on until the owner wants the bytes, or there are too many.
+func (s *socket) readAhead() {
+	buf := make([]byte, inputBufferSize)
+	for more := true; more; {
+		n, err := s.Conn.Read(buf)
+		s.mu.Lock()
+		s.ahead = append(s.ahead, buf[:n]...)
+		if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
+			s.err = err
+			s.gone()
+		}
+		if more = err == nil && s.unread && len(s.ahead) < maxReadAhead; !more {
+			close(s.aheadDone)
+			s.aheadDone = nil
+		}
+		s.mu.Unlock()
 	}
 }
