@@ -2,6 +2,7 @@ package bulk
 
 import (
 	"bytes"
+	"encoding/binary"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -48,11 +49,11 @@ func (in *Input) Spilled() bool {
 func (in *Input) Each(yield func(*rdfio.KeyQuad)) {
 	var keys rdfio.KeyQuad
 	for _, c := range in.collectors {
-		for _, page := range c.quads {
-			for _, q := range page {
-				for i, number := range q {
-					keys[i] = c.terms.key(c.terms.places[number])
-				}
+		key := func(number uint32) []byte { return c.terms.key(c.terms.places[number]) }
+		for _, s := range c.stretches {
+			for t := range slices.Chunk(s.triples, tripleSize) {
+				subject, predicate, object := decodeTriple(t)
+				keys = rdfio.KeyQuad{key(subject), key(predicate), key(object), key(s.graph)}
 				yield(&keys)
 			}
 		}
@@ -89,16 +90,25 @@ func (in *Input) Close() {
 	in.collectors = nil
 }
 
-// quad is a statement as the numbers of its keys in a termTable.
-type quad [4]uint32
+// stretch is statements of one graph. Its terms go by their numbers in a termTable
+// at first, and by their ranks in a run.
+type stretch struct {
+	graph uint32
+	// triples has three u32 for each statement.
+	triples []byte
+}
 
 const (
-	quadSize  = 16
-	pageQuads = 1 << 16
+	tripleSize  = 12
+	stretchSize = 32
+	pageTriples = 1 << 16
 	// warmQuads is how many statements have their cache misses overlapped.
 	warmQuads = 128
-	graphAt   = 3
 )
+
+func decodeTriple(t []byte) (subject, predicate, object uint32) {
+	return binary.LittleEndian.Uint32(t), binary.LittleEndian.Uint32(t[4:]), binary.LittleEndian.Uint32(t[8:])
+}
 
 // collector holds one thread's statements.
 type collector struct {
@@ -106,15 +116,17 @@ type collector struct {
 	limit  int
 	runs   []*run
 
-	terms termTable
-	quads [][]quad
-	count int
+	terms     termTable
+	stretches []stretch
+	count     int
 
 	hashes []uint32
 	warmth byte // keeps the reads of termTable.warm from being optimised away
 }
 
-func (c *collector) memory() int { return c.terms.memory() + c.count*quadSize }
+func (c *collector) memory() int {
+	return c.terms.memory() + c.count*tripleSize + 2*len(c.stretches)*stretchSize
+}
 
 func (c *collector) add(batch []rdfio.KeyQuad) {
 	if c.terms.slots == nil {
@@ -134,19 +146,33 @@ func (c *collector) add(batch []rdfio.KeyQuad) {
 	c.hashes = hashes
 	c.warmth += c.terms.warm(hashes)
 
-	last := len(c.quads) - 1
-	if last < 0 || len(c.quads[last])+len(batch) > cap(c.quads[last]) {
-		c.quads = append(c.quads, make([]quad, 0, min(pageQuads, c.count+len(batch))))
-		last++
-	}
-	var q quad
+	var q [4]uint32
 	for i := range batch {
 		for at := range q {
 			if fresh[i]>>at&1 != 0 {
 				q[at], hashes = c.terms.intern(batch[i][at], hashes[0]), hashes[1:]
 			}
 		}
-		c.quads[last] = append(c.quads[last], q)
+		s := c.stretchFor(q[3])
+		s.triples = binary.LittleEndian.AppendUint64(s.triples, uint64(q[0])|uint64(q[1])<<32)
+		s.triples = binary.LittleEndian.AppendUint32(s.triples, q[2])
+		c.count++
 	}
-	c.count += len(batch)
+}
+
+// stretchFor returns a stretch with room for a statement. A new one takes over the
+// last one's spare capacity.
+func (c *collector) stretchFor(graph uint32) *stretch {
+	var spare []byte
+	if n := len(c.stretches); n > 0 {
+		last := &c.stretches[n-1]
+		if spare = last.triples[len(last.triples):]; last.graph == graph && cap(spare) > 0 {
+			return last
+		}
+	}
+	if cap(spare) == 0 {
+		spare = make([]byte, 0, min(pageTriples, c.count+16)*tripleSize)
+	}
+	c.stretches = append(c.stretches, stretch{graph, spare})
+	return &c.stretches[len(c.stretches)-1]
 }

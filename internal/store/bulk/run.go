@@ -1,8 +1,8 @@
 package bulk
 
 import (
+	"cmp"
 	"encoding/binary"
-	"errors"
 	"slices"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
@@ -15,20 +15,12 @@ type run struct {
 	// graph's empty key is among them if the run has such statements.
 	terms     *spool
 	termCount int
-	// triples has three u32 for each statement, grouped as graphs says.
-	triples *spool
-	graphs  []segment
+	// stretches are sorted by graph. Their bytes are in triples if the run spilled.
+	stretches []stretch
+	triples   *spool
 	// ids has each term's final id as a u64, once the dictionary is written.
 	ids *spool
 }
-
-// segment says how many of a run's statements belong to a graph.
-type segment struct {
-	graph uint32
-	count int
-}
-
-const tripleSize = 12
 
 // seal turns what the collector holds into a run.
 func (c *collector) seal(spill bool) error {
@@ -47,40 +39,43 @@ func (c *collector) seal(spill bool) error {
 		r.terms.data = append(binary.AppendUvarint(r.terms.data, uint64(len(key))), key...)
 		r.terms.appended()
 	}
-	c.terms = termTable{}
-	r.triples = c.config.newSpool(spill, c.count*tripleSize)
-	r.writeTriples(c.quads, ranks)
-	c.quads, c.count = nil, 0
-	return errors.Join(r.terms.finish(), r.triples.finish())
+	r.stretches, c.stretches, c.terms, c.count = c.stretches, nil, termTable{}, 0
+	for i := range r.stretches {
+		s := &r.stretches[i]
+		s.graph = ranks[s.graph]
+		for rest := s.triples; len(rest) >= 4; rest = rest[4:] {
+			binary.LittleEndian.PutUint32(rest, ranks[binary.LittleEndian.Uint32(rest)])
+		}
+	}
+	slices.SortFunc(r.stretches, func(a, b stretch) int { return cmp.Compare(a.graph, b.graph) })
+	if err := r.terms.finish(); err != nil || !spill {
+		return err
+	}
+	return r.spillTriples(c.config)
 }
 
-// stretch is neighbouring statements of one graph.
-type stretch struct{ graph, page, from, to uint32 }
-
-func (r *run) writeTriples(pages [][]quad, ranks []uint32) {
-	var stretches []stretch
-	for p, page := range pages {
-		for from, to := 0, 0; from < len(page); from = to {
-			for to < len(page) && page[to][graphAt] == page[from][graphAt] {
-				to++
-			}
-			stretches = append(stretches, stretch{ranks[page[from][graphAt]], uint32(p), uint32(from), uint32(to)})
-		}
-	}
-	slices.SortFunc(stretches, func(a, b stretch) int { return int(int64(a.graph) - int64(b.graph)) })
-	for _, s := range stretches {
-		if len(r.graphs) == 0 || r.graphs[len(r.graphs)-1].graph != s.graph {
-			r.graphs = append(r.graphs, segment{graph: s.graph})
-		}
-		r.graphs[len(r.graphs)-1].count += int(s.to - s.from)
-		data := r.triples.data
-		for _, q := range pages[s.page][s.from:s.to] {
-			data = binary.LittleEndian.AppendUint64(data, uint64(ranks[q[0]])|uint64(ranks[q[1]])<<32)
-			data = binary.LittleEndian.AppendUint32(data, ranks[q[2]])
-		}
-		r.triples.data = data
+// spillTriples leaves one stretch for each graph.
+func (r *run) spillTriples(config *Config) error {
+	r.triples = config.newSpool(true, 0)
+	var joined []stretch
+	var ends []int
+	size := 0
+	for i, s := range r.stretches {
+		r.triples.data = append(r.triples.data, s.triples...)
 		r.triples.appended()
+		if size += len(s.triples); i+1 == len(r.stretches) || r.stretches[i+1].graph != s.graph {
+			joined, ends = append(joined, stretch{graph: s.graph}), append(ends, size)
+		}
 	}
+	if err := r.triples.finish(); err != nil {
+		return err
+	}
+	start := 0
+	for i, end := range ends {
+		joined[i].triples, start = r.triples.data[start:end], end
+	}
+	r.stretches = joined
+	return nil
 }
 
 // cursor returns the run's terms for merging.
@@ -107,22 +102,29 @@ func (r *run) cursor(config *Config) *cursor {
 func (r *run) id(rank uint32) ID { return ID(binary.LittleEndian.Uint64(r.ids.data[8*int(rank):])) }
 
 // parts returns the run's statements by graph, with their final ids.
-func (r *run) parts() []part {
-	parts := make([]part, len(r.graphs))
-	rest := r.triples.data
-	for i, s := range r.graphs {
-		data := rest[:s.count*tripleSize]
-		rest = rest[len(data):]
-		parts[i] = part{r.id(s.graph), func(out *feed) {
-			for t := range slices.Chunk(data, tripleSize) {
-				subject, predicate, object := binary.LittleEndian.Uint32(t), binary.LittleEndian.Uint32(t[4:]), binary.LittleEndian.Uint32(t[8:])
-				if !out.add(hypertrie.Tuple{r.id(subject), r.id(predicate), r.id(object)}) {
-					return
-				}
-			}
-		}}
+func (r *run) parts() (parts []part) {
+	for rest := r.stretches; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && rest[n].graph == rest[0].graph {
+			n++
+		}
+		stretches := rest[:n]
+		parts, rest = append(parts, part{r.id(rest[0].graph), func(out *feed) { r.emit(stretches, out) }}), rest[n:]
 	}
 	return parts
+}
+
+// emit lets go of each stretch that it is done with.
+func (r *run) emit(stretches []stretch, out *feed) {
+	for i := range stretches {
+		for rest := stretches[i].triples; len(rest) > 0; rest = rest[tripleSize:] {
+			subject, predicate, object := decodeTriple(rest)
+			if !out.add(hypertrie.Tuple{r.id(subject), r.id(predicate), r.id(object)}) {
+				return
+			}
+		}
+		stretches[i].triples = nil
+	}
 }
 
 func (r *run) discard() {
