@@ -2,6 +2,7 @@ package dict_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"log"
 	"os"
@@ -63,7 +64,9 @@ func ExampleRecover() {
 		return d.AppendKey(nil, 0), nil
 	}
 	_, err := first()
-	fmt.Println(err.(*dict.CorruptError).File, "is damaged")
+	if damage, ok := errors.AsType[*dict.CorruptError](err); ok {
+		fmt.Println(damage.File, "is damaged")
+	}
 	// Output: planets is damaged
 }
 

@@ -15,10 +15,7 @@ import (
 	"github.com/tpgwire/tpgwire/integration/internal/workload"
 )
 
-const (
-	scaleCopies = 10
-	scaleMemory = "2GiB"
-)
+const scaleCopies = 10
 
 // copies is the graph as it is, and with a digit at the end of each subject and
 // object. Both are made beforehand, so that piping them takes little of the cores.
@@ -104,9 +101,9 @@ func watch(input func(io.Writer) error, args ...string) (u usage, err error) {
 }
 
 // loadAndMerge loads n copies into an empty folder, changes a triple, and merges.
-func (c *copies) loadAndMerge(dir string, n int) (load, merge usage, err error) {
+func (c *copies) loadAndMerge(dir string, n int, memory string) (load, merge usage, err error) {
 	input := func(out io.Writer) error { return c.write(out, n) }
-	if load, err = watch(input, "load", "--db", dir, "--memory", scaleMemory, "--format", "ntriples", "-"); err != nil {
+	if load, err = watch(input, "load", "--db", dir, "--memory", memory, "--format", "ntriples", "-"); err != nil {
 		return load, merge, err
 	}
 	db, err := sql.Open("tpgwire", dir)
@@ -117,7 +114,7 @@ func (c *copies) loadAndMerge(dir string, n int) (load, merge usage, err error) 
 	if err := errors.Join(err, db.Close()); err != nil {
 		return load, merge, err
 	}
-	merge, err = watch(nil, "compact", "--db", dir, "--memory", scaleMemory)
+	merge, err = watch(nil, "compact", "--db", dir, "--memory", memory)
 	return load, merge, err
 }
 
@@ -129,6 +126,7 @@ func benchScale(s *setting) error {
 	if err != nil {
 		return err
 	}
+	memory := fmt.Sprintf("%dMiB", 2048*s.scale/100)
 	var dirs [2]string
 	var loads, merges [2]usage
 	for i, n := range []int{1, scaleCopies} {
@@ -136,14 +134,14 @@ func benchScale(s *setting) error {
 			return err
 		}
 		defer os.RemoveAll(dirs[i])
-		if loads[i], merges[i], err = c.loadAndMerge(dirs[i], n); err != nil {
+		if loads[i], merges[i], err = c.loadAndMerge(dirs[i], n, memory); err != nil {
 			return err
 		}
 	}
 	for i, runs := range [][2]usage{loads, merges} {
 		one, all := runs[0], runs[1]
 		fmt.Printf("%-5s with --memory %s: one copy %.1f s in %.2f GiB, %d copies %.1f s in %.2f GiB of anonymous memory, ratio %.1f\n",
-			[]string{"load", "merge"}[i], scaleMemory, one.time.Seconds(), float64(one.memory)/(1<<30),
+			[]string{"load", "merge"}[i], memory, one.time.Seconds(), float64(one.memory)/(1<<30),
 			scaleCopies, all.time.Seconds(), float64(all.memory)/(1<<30), all.time.Seconds()/one.time.Seconds())
 	}
 

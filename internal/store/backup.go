@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-
-	"github.com/tpgwire/tpgwire/internal/blockfile"
 )
 
 // Backup writes the last commit's state as a new store, into a folder that is
@@ -43,20 +41,15 @@ func (s *Store) Backup(ctx context.Context, dir string) (err error) {
 		err = errors.Join(err, target.unlock(lock))
 		_ = files.Remove(target.path(lockName)) // so that a second try finds the folder empty
 	}()
+	if err := main.verify(); err != nil {
+		return err
+	}
 	record, err := snapshot.record()
 	if err != nil {
 		return err
 	}
 	for file := 0; main.index != nil && file < len(main.mappings); file++ {
-		data := main.mappings[file].Bytes
-		blocks, err := blockfile.Load(main.path(file), data)
-		if err == nil {
-			err = blocks.Check()
-		}
-		if err == nil {
-			err = target.bulk.Copy(ctx, target.mainPath(main.number, file), data)
-		}
-		if err != nil {
+		if err := target.bulk.Copy(ctx, target.mainPath(main.number, file), main.mappings[file].Bytes); err != nil {
 			return err
 		}
 	}

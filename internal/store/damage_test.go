@@ -125,6 +125,18 @@ func TestDamageIsNeverCopied(t *testing.T) {
 	}
 }
 
+func TestDamageAfterFirstUseIsNotMerged(t *testing.T) {
+	s := memoryStore(t, Options{})
+	check(t, errors.Join(load(t, s, numbered(0, 10)), insert(t, s, numbered(10, 1))))
+	read(t, s)
+	main := s.current.Load().main
+	data := main.mappings[dictionaryFile].Bytes
+	data[bytes.Index(data, []byte("example"))] = 'E'
+	if damage, ok := errors.AsType[*CorruptError](s.Compact(t.Context())); !ok || damage.File != main.path(dictionaryFile) {
+		t.Fatalf("the merge gave %v", damage)
+	}
+}
+
 func TestTornLogTailIsDropped(t *testing.T) {
 	files, all := sampleImage(t)
 	name := files.find(logSuffix)

@@ -1,9 +1,9 @@
 package store
 
 import (
-	"crypto/rand"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -39,7 +39,7 @@ type folder struct {
 	dir     string
 	options Options
 	bulk    bulk.Config
-	// numbers has the last number that a main partition or temporary file got.
+	// numbers has the last number that a main partition got.
 	numbers atomic.Uint64
 	// closed is set once the lock may be another's.
 	closed atomic.Bool
@@ -55,10 +55,12 @@ type folder struct {
 func newFolder(dir string, options Options) *folder {
 	f := &folder{dir: dir, options: options, inUse: map[uint64]int{}}
 	f.bulk = bulk.Config{FS: options.FS, Memory: options.Memory, TempName: func() string {
+		// A random name stays this load's own, even if it outlives the lock.
+		name := numberedName(rand.Uint64()>>1, tempSuffix)
 		if options.ReadOnly {
-			return filepath.Join(os.TempDir(), "tpgwire-"+rand.Text()+tempSuffix)
+			return filepath.Join(os.TempDir(), "tpgwire-"+name)
 		}
-		return f.numberedPath(f.numbers.Add(1), tempSuffix)
+		return f.path(name)
 	}}
 	return f
 }

@@ -90,6 +90,9 @@ func (g *generation) load() (err error) {
 
 // build returns a new generation that has the snapshot and the input, if any.
 func (f *folder) build(ctx context.Context, from *Snapshot, input *bulk.Input) (_ *generation, err error) {
+	if err := from.main.verify(); err != nil {
+		return nil, err
+	}
 	number := f.reserve()
 	defer f.unuse(number)
 	dictionary, index := f.mainPath(number, dictionaryFile), f.mainPath(number, indexFile)
@@ -105,6 +108,21 @@ func (f *folder) build(ctx context.Context, from *Snapshot, input *bulk.Input) (
 		return nil, err
 	}
 	return g, nil
+}
+
+// verify reads every checksum anew, so that bytes which went bad after their first
+// use are not copied into a file that vouches for them.
+func (g *generation) verify() error {
+	for file := 0; g.index != nil && file < len(g.mappings); file++ {
+		blocks, err := blockfile.Load(g.path(file), g.mappings[file].Bytes)
+		if err == nil {
+			err = blocks.Check()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (g *generation) countStatements() (n uint64, err error) {

@@ -77,6 +77,35 @@ func (s *Store) startMergeLocked(forced bool) *merge {
 	return m
 }
 
+const (
+	// mergeGrace is how long Close waits for a merge, and graceStatements about how
+	// many statements a merge writes in that time.
+	mergeGrace      = 10 * time.Second
+	graceStatements = 16_000_000
+	// closingRatio is by how much Close lowers the threshold.
+	closingRatio = 5
+)
+
+// mergeAtClose spares each later opening a long replay. Without it, a store that
+// only brief processes write would never be merged.
+func (s *Store) mergeAtClose() {
+	s.mu.Lock()
+	m, threshold := s.merge, s.mergeThreshold(s.head)
+	worthwhile := !s.ReadOnly() && !s.options.transient && s.head.statements <= graceStatements
+	if m == nil && worthwhile && threshold > 0 && s.head.backlog >= max(1, threshold/closingRatio) {
+		m = s.startMergeLocked(true)
+	}
+	s.mu.Unlock()
+	if m == nil {
+		return
+	}
+	if !worthwhile {
+		m.cancel()
+	}
+	defer time.AfterFunc(mergeGrace, m.cancel).Stop()
+	<-m.done
+}
+
 // stopMerge needs the turn, which keeps a new merge from getting anywhere.
 func (s *Store) stopMerge() {
 	s.mu.Lock()

@@ -66,19 +66,19 @@ type heldSnapshot struct {
 func (m *model) run(steps int) {
 	m.store = openStore(m, "db", m.options)
 	for range steps {
-		switch n := m.random.IntN(20); {
-		case n == 0:
+		switch m.random.IntN(20) {
+		case 0:
 			check(m, m.store.Compact(m.Context()))
-		case n == 1:
+		case 1:
 			check(m, m.store.Close())
 			m.store = openStore(m, "db", m.options)
-		case n == 2:
+		case 2:
 			dir := fmt.Sprint("backup", m.random.Uint64())
 			check(m, m.store.Backup(m.Context(), dir))
 			backup := openStore(m, dir, m.options)
 			expect(m, backup, m.want)
 			check(m, backup.Check(m.Context()))
-		case n == 3:
+		case 3:
 			check(m, m.store.Check(m.Context()))
 		default:
 			m.transaction()

@@ -36,6 +36,8 @@ type Options struct {
 	// FS stands in for the operating system's files.
 	FS vfs.FS
 
+	// transient means that the files end with the store.
+	transient bool
 	// newContext lets tests choose the delta's hash.
 	newContext func() *hypertrie.Context
 }

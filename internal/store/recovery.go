@@ -224,7 +224,7 @@ func (f *folder) takeOver(r *recovered) (*journal, error) {
 	}
 	for _, name := range names {
 		number, suffix := parseName(name)
-		if suffix != logSuffix && number > f.numbers.Load() {
+		if isMain(suffix) && number > f.numbers.Load() {
 			f.numbers.Store(number)
 		}
 		if suffix == tempSuffix || name == nextManifestName || suffix == logSuffix && number > r.lastLog.number {

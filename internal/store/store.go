@@ -88,7 +88,7 @@ func Open(dir string, options Options) (*Store, error) {
 
 // OpenMemory returns an empty store that lives in memory until it is closed.
 func OpenMemory(options Options) (*Store, error) {
-	options.FS, options.InMemory, options.MustExist = vfs.NewMemory(), false, false
+	options.FS, options.InMemory, options.MustExist, options.transient = vfs.NewMemory(), false, false, true
 	const dir = "memory"
 	if options.ReadOnly {
 		if err := newFolder(dir, options).create(mainFiles{}, nil); err != nil {
@@ -146,27 +146,20 @@ func (s *Store) Snapshot() (*Snapshot, error) {
 	}
 }
 
-// mergeGrace is how long Close waits for a merge. Without it, a store that only
-// brief processes write would never be merged.
-const mergeGrace = 10 * time.Second
-
 // Close rolls back the transaction that is writing, if any, and lets go of the
-// folder. Snapshots stay usable until they are released.
+// folder. It may take up to mergeGrace to merge a large delta. Snapshots stay
+// usable until they are released.
 func (s *Store) Close() error { return s.closeOnce() }
 
 func (s *Store) close() (err error) {
 	s.mu.Lock()
 	s.beginEnd()
-	writer, merge := s.writer, s.merge
+	writer := s.writer
 	s.mu.Unlock()
 	if writer != nil {
 		writer.abort(ErrClosed)
 	}
-	if merge != nil {
-		timer := time.AfterFunc(mergeGrace, merge.cancel)
-		<-merge.done
-		timer.Stop()
-	}
+	s.mergeAtClose()
 	s.following.Wait()
 	s.turn <- struct{}{}
 	s.drain()

@@ -190,7 +190,7 @@ func TestUnionOfManyGraphsIsNotRebuiltAfterASmallCommit(t *testing.T) {
 	if size, listed := sizeOfUnion(), len(s.current.Load().Graphs()); size != graphs+1 || listed != graphs {
 		t.Fatalf("the union of %d graphs has %d triples", listed, size)
 	}
-	cached := s.current.Load().main.unions.find(nil)
+	cached := s.current.Load().findUnion(nil)
 	built := cached.overlay
 	// Triple 8 is in two graphs.
 	for i, want := range []int{graphs + 1, graphs} {
@@ -199,7 +199,7 @@ func TestUnionOfManyGraphsIsNotRebuiltAfterASmallCommit(t *testing.T) {
 			t.Fatalf("the union has %d triples, want %d; rebuilt: %v", size, want, cached.overlay != built)
 		}
 	}
-	if check(t, s.Compact(t.Context())); s.current.Load().main.unions.find(nil).at == nil {
+	if check(t, s.Compact(t.Context())); s.current.Load().findUnion(nil).at == nil {
 		t.Error("the merge left the union for a query to build")
 	}
 }
@@ -215,6 +215,19 @@ func TestUnionOverOneLargeGraph(t *testing.T) {
 		if size := must(s.current.Load().UnionAll(t.Context())).Size(); size != c.want {
 			t.Fatalf("the union has %d triples, want %d", size, c.want)
 		}
+	}
+}
+
+func TestCloseMergesWhatWouldSlowTheNextOpening(t *testing.T) {
+	options := Options{FS: vfs.NewMemory(), MergeThreshold: 100}
+	for i, want := range []uint64{15, 0} {
+		s := openStore(t, "db", options)
+		check(t, errors.Join(insert(t, s, numbered(15*i, 15)), s.Close()))
+		s = openStore(t, "db", options)
+		if stats := must(s.Stats()); stats.DeltaAdded != want || stats.Statements != uint64(15*i+15) {
+			t.Errorf("got %+v, want a delta of %d", stats, want)
+		}
+		check(t, s.Close())
 	}
 }
 

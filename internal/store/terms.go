@@ -66,8 +66,7 @@ func (g *generation) intern(key []byte) ID {
 	id := ID(key[0])<<groupShift | (g.sortedEnd + ID(len(t.keys)))
 	t.keys = append(t.keys, own)
 	if group := rdf.KeyGroup(own); group.Class() == rdf.ClassInteger {
-		small := group.Int64Range()
-		t.hugeIntegers = t.hugeIntegers || own < string(small.Low) || own >= string(small.High)
+		t.hugeIntegers = t.hugeIntegers || !group.Int64Range().Contains(own)
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()

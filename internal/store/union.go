@@ -6,13 +6,19 @@ import (
 	"iter"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
 	"github.com/tpgwire/tpgwire/internal/blockfile"
 	"github.com/tpgwire/tpgwire/internal/store/bulk"
 )
 
-const maxUnions = 16
+// A generation keeps at most maxUnions unions, and of those only as many as hold
+// unionCopies times its statements.
+const (
+	maxUnions   = 16
+	unionCopies = 3
+)
 
 // unionCache holds a generation's unions of graphs, the last used first.
 type unionCache struct {
@@ -25,6 +31,10 @@ type unionCache struct {
 type union struct {
 	// graphs is sorted, or nil for all graphs.
 	graphs []ID
+	// queried tells it from one that only a merge has built.
+	queried atomic.Bool
+	// copied counts the triples that it holds in memory.
+	copied atomic.Uint64
 	// turn guards the rest.
 	turn chan struct{}
 	// at is nil while nothing is built.
@@ -42,7 +52,7 @@ func (s *Snapshot) UnionAll(ctx context.Context) (hypertrie.Node, error) {
 	if node := s.unionAll.Load(); node != nil {
 		return *node, nil
 	}
-	node, err := s.main.unions.find(nil).moveTo(ctx, s)
+	node, err := s.queryUnion(ctx, nil)
 	if err == nil {
 		s.unionAll.Store(&node)
 	}
@@ -60,16 +70,28 @@ func (s *Snapshot) Union(ctx context.Context, graphs []ID) (_ hypertrie.Node, er
 	case 1:
 		return s.Graph(graphs[0]), nil
 	}
-	return s.main.unions.find(graphs).moveTo(ctx, s)
+	return s.queryUnion(ctx, graphs)
 }
 
-func (c *unionCache) find(graphs []ID) *union {
+func (s *Snapshot) queryUnion(ctx context.Context, graphs []ID) (hypertrie.Node, error) {
+	u := s.findUnion(graphs)
+	u.queried.Store(true)
+	return u.moveTo(ctx, s)
+}
+
+func (s *Snapshot) findUnion(graphs []ID) *union {
+	c := &s.main.unions
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	at := slices.IndexFunc(c.unions, func(u *union) bool { return slices.Equal(u.graphs, graphs) })
 	if at < 0 {
-		c.unions = append(c.unions[:min(len(c.unions), maxUnions-1)], &union{graphs: graphs, turn: make(chan struct{}, 1)})
-		at = len(c.unions) - 1
+		for copied := uint64(0); at+1 < min(len(c.unions), maxUnions-1); at++ {
+			if copied += c.unions[at+1].copied.Load(); copied > (unionCopies-1)*s.statements {
+				break
+			}
+		}
+		at++
+		c.unions = append(slices.Delete(c.unions, at, len(c.unions)), &union{graphs: graphs, turn: make(chan struct{}, 1)})
 	}
 	u := c.unions[at]
 	copy(c.unions[1:], c.unions[:at])
@@ -77,12 +99,12 @@ func (c *unionCache) find(graphs []ID) *union {
 	return u
 }
 
-// prepareUnions builds the unions that were in use in an older generation, so that
+// prepareUnions builds the unions that were queried in an older generation, so that
 // no query has to wait for them after a merge.
 func (s *Snapshot) prepareUnions(ctx context.Context, old *Snapshot) {
 	cache := &old.main.unions
 	cache.mu.Lock()
-	unions := slices.Clone(cache.unions)
+	unions := slices.DeleteFunc(slices.Clone(cache.unions), func(u *union) bool { return !u.queried.Load() })
 	cache.mu.Unlock()
 	for _, u := range slices.Backward(unions) {
 		var graphs []ID
@@ -94,11 +116,8 @@ func (s *Snapshot) prepareUnions(ctx context.Context, old *Snapshot) {
 				graphs = append(graphs, id)
 			}
 		}
-		// After an error the first query builds it.
-		if u.graphs == nil {
-			_, _ = s.UnionAll(ctx)
-		} else {
-			_, _ = s.Union(ctx, graphs)
+		if slices.Sort(graphs); u.graphs == nil || len(graphs) > 1 {
+			_, _ = s.findUnion(graphs).moveTo(ctx, s) // after an error the first query builds it
 		}
 	}
 }
@@ -113,7 +132,7 @@ func (u *union) moveTo(ctx context.Context, s *Snapshot) (_ hypertrie.Node, err 
 	defer blockfile.Recover(&err)
 	from := u.at
 	u.at = nil
-	if from == nil || !u.follow(from, s) {
+	if from == nil || from.history != s.history && !u.follow(from, s) {
 		if err := u.build(ctx, s); err != nil {
 			return hypertrie.Node{}, err
 		}
@@ -190,8 +209,10 @@ func (u *union) build(ctx context.Context, s *Snapshot) error {
 	}
 	u.overlay, u.repeats = nil, map[hypertrie.Tuple]int{}
 	if rest := total - graphs[largest].Size(); rest <= min(total/rebuildRatio, maxMergeThreshold) {
+		u.copied.Store(rest * rebuildRatio) // an overlay takes about that much more room
 		return u.extend(ctx, s, ids[largest], slices.Delete(graphs, largest, largest+1))
 	}
+	u.copied.Store(total)
 	node, err := bulk.Union(ctx, &s.main.folder.bulk, graphs)
 	if err != nil {
 		return err
