@@ -13,18 +13,21 @@ import (
 // strings and IRIs, whose dots end nothing, and follows braces, so that what
 // comes after lands in the right graph.
 func (p *parser) skipStatement() error {
+	p.skipping = true
+	defer func() {
+		if p.skipping = false; p.badByte >= 0 && p.badByte < p.pos {
+			p.findBadByte()
+		}
+	}()
+	if line := p.line; !p.started && p.peek() != atEnd && p.line > line {
+		return nil // the fault was in a comment
+	}
 	braces, brackets := 0, p.depth
 	// complete tells whether the statement could end here but for its dot.
 	complete := p.afterObject
 	for {
 		c := p.peek()
 		switch {
-		case c == atBadLine:
-			p.badByte = -1
-			if !p.started && p.rest()[0] == '#' {
-				return nil
-			}
-			continue
 		case c == atEnd:
 			p.closeGraph()
 			return p.failure
@@ -57,7 +60,7 @@ func (p *parser) skipStatement() error {
 			braces++
 		case '}':
 			if braces--; braces < 0 && p.inGraph {
-				return nil
+				p.closeGraph()
 			}
 		}
 		p.pos++

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"unicode/utf8"
 
 	"github.com/tpgwire/tpgwire/internal/rdf/lex"
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
@@ -29,6 +30,8 @@ type scanner struct {
 	// and badByte is where the current one stops being UTF-8, or -1.
 	validUTF8 bool
 	badByte   int
+	// skipping lets peek into such a line.
+	skipping bool
 	// lineEnd is how the last line outside a string ended.
 	lineEnd string
 	// counted and countedColumn spare a long line from being counted again and again.
@@ -49,7 +52,7 @@ func (s *scanner) peek() int {
 		switch {
 		case s.eof:
 			return atEnd
-		case s.badByte >= 0:
+		case s.badByte >= 0 && !s.skipping:
 			return atBadLine
 		}
 		switch c := s.chunk[s.pos]; c {
@@ -113,9 +116,20 @@ func (s *scanner) enterLine() {
 	s.line++
 	s.lineStart, s.counted, s.countedColumn = s.pos, s.pos, 1
 	if !s.validUTF8 {
-		if bad := parse.FirstInvalid(s.chunk[s.pos:parse.NextLine(s.chunk, s.pos)]); bad >= 0 {
-			s.badByte = s.pos + bad
+		s.findBadByte()
+	}
+}
+
+// findBadByte checks the rest of the line.
+func (s *scanner) findBadByte() {
+	s.badByte = -1
+	for i := s.pos; !parse.IsLineEnd(s.chunk[i]); {
+		r, size := utf8.DecodeRune(s.chunk[i:])
+		if r == utf8.RuneError && size == 1 {
+			s.badByte = i
+			return
 		}
+		i += size
 	}
 }
 
@@ -231,7 +245,6 @@ func (s *scanner) appendLongString(dst []byte, quote byte) ([]byte, error) {
 			dst = append(dst, s.nextLine()...)
 		case rest[n+1] == quote && rest[n+2] == quote:
 			s.pos += 3
-			s.badByte = -1
 			return s.restoreLineFeeds(dst, breaks), fault
 		default:
 			dst = append(dst, quote)
