@@ -60,11 +60,17 @@ func TestLargeInput(t *testing.T) {
 		"?x :n ?n FILTER(CONTAINS(STR(?x), '1999'))":                         12,
 		"?x :n ?n FILTER(REGEX(STR(?n), '[05]$') && ?n < 10000) ?x :next ?y": 2000,
 		":x1 (:hop|^:hop)+ ?x":                                               n,
-		":x1 :hop* ?x":                                                       n/2 + n/4,
-		"?x :n ?n . ?x :next* :x100":                                         101,
-		"?x :n ?n . ?y :n ?m . ?z :n 1":                                      n * n,
-		"VALUES ?x { " + repeat(n, " ", node) + " } ?x :n ?n":                n / 2,
-		"?x :n ?n FILTER(?x IN (" + repeat(n, ",", node) + "))":              n / 2,
+		"?x :n ?n FILTER(" + repeat(n, "&&", func(i int) string { return "?x != " + node(i) }) + ")":                          n / 2,
+		"?x :n ?n FILTER(" + repeat(n, "||", func(i int) string { return "?x = " + node(i) }) + ")":                           n / 2,
+		"?x :n 1 " + strings.Repeat("FILTER EXISTS { { ?x :next [] } UNION { ?x :none [] } ", 60) + strings.Repeat("}", 60):   1,
+		strings.Repeat("?x :n 1 { SELECT ?x (COUNT(*) AS ?k) { ", 60) + "?x :hop []" + strings.Repeat(" } GROUP BY ?x }", 60): 1,
+		"?x :n 1 " + repeat(5000, " ", func(i int) string { return fmt.Sprintf("BIND(%d + 1 AS ?v%[1]d)", i) }):               1,
+		"?x :n ?n { SELECT ?x (COUNT(*) AS ?k) { ?x :hop [] } GROUP BY ?x } FILTER(?k > 0)":                                   n,
+		":x1 :hop* ?x":                                          n/2 + n/4,
+		"?x :n ?n . ?x :next* :x100":                            101,
+		"?x :n ?n . ?y :n ?m . ?z :n 1":                         n * n,
+		"VALUES ?x { " + repeat(n, " ", node) + " } ?x :n ?n":   n / 2,
+		"?x :n ?n FILTER(?x IN (" + repeat(n, ",", node) + "))": n / 2,
 		"?x :n ?n FILTER(?n NOT IN (" + repeat(n, ",", func(i int) string { return fmt.Sprint(i + 5) }) + "))": 5,
 		repeat(2000, " UNION ", func(i int) string { return "{ " + node(i) + " :n [] }" }):                     2000,
 		"?v0 :n 7 . " + repeat(200, ".", func(i int) string { return fmt.Sprintf("?v%d :next ?v%d", i, i+1) }): 1,
@@ -73,9 +79,70 @@ func TestLargeInput(t *testing.T) {
 		"{ SELECT ?x { ?x :n ?n } ORDER BY DESC(?n) LIMIT 5000 } ?x :n ?m FILTER(?m >= 15000)":                 5000,
 		"{ SELECT ?x { ?x :n ?n } ORDER BY (0 - ?n) LIMIT 100 OFFSET 4950 } ?x :n ?m FILTER(?m >= 15000)":      50,
 	} {
-		q := must(Prepare(parse(t, "SELECT (COUNT(*) AS ?count) { "+pattern+" }"), Options{}))(t)
-		if got := must(answer(t, q, snap, Input{}, false))(t); got[0] != fmt.Sprint(want) {
-			t.Errorf("%.80s has %s solutions, want %d", pattern, got[0], want)
+		checkCount(t, snap, pattern, want)
+	}
+}
+
+func checkCount(t *testing.T, snap *store.Snapshot, pattern string, want int) {
+	t.Helper()
+	q := must(Prepare(parse(t, "SELECT (COUNT(*) AS ?count) { "+pattern+" }"), Options{}))(t)
+	if got := must(answer(t, q, snap, Input{}, false))(t); got[0] != fmt.Sprint(want) {
+		t.Errorf("%.80s has %s solutions, want %d", pattern, got[0], want)
+	}
+}
+
+func TestManyGraphs(t *testing.T) {
+	const n = 4000
+	s := newStore(t)
+	text := repeat(n, "\n", func(i int) string { return fmt.Sprintf(":g%d { :x%[1]d :next :x%d ; :in :x%d }", i, i+1, i/2) })
+	must(s.Load(t.Context(), trigSource(text), store.LoadOptions{}))(t)
+	for pattern, want := range map[string]int{
+		"GRAPH ?g { ?a :next ?b } GRAPH ?h { ?b :next ?c }":                        n - 1,
+		"GRAPH ?g { ?a :next ?b } GRAPH ?h { ?c :in ?a OPTIONAL { ?c :next ?d } }": n,
+		"GRAPH ?g { ?a :next ?b } FILTER NOT EXISTS { GRAPH ?h { [] :in ?a } }":    n / 2,
+	} {
+		checkCount(t, s.snapshot(), pattern, want)
+	}
+}
+
+// TestGraphsAreIndexed counts the graphs that a join tries.
+func TestGraphsAreIndexed(t *testing.T) {
+	s := newStore(t)
+	text := repeat(1000, "\n", func(i int) string { return fmt.Sprintf(":g%d { :x%[1]d :next :x%d }", i, i+1) })
+	must(s.Load(t.Context(), trigSource(text), store.LoadOptions{}))(t)
+	q := must(Prepare(parse(t, "SELECT * { GRAPH ?g { ?a :next ?b } GRAPH ?h { ?b :next ?c } }"), Options{}))(t)
+	if plan := analyze(t, q, s.snapshot(), Input{}); !strings.Contains(plan, "rows=999 loops=2997") {
+		t.Error(plan)
+	}
+}
+
+// TestSieving filters more terms than the random graphs have, so that they are
+// tested ahead of the join.
+func TestSieving(t *testing.T) {
+	s := newStore(t)
+	facts := func(from, to, step int) string {
+		return repeat(to-from, "\n", func(i int) string { return fmt.Sprintf(`:x%d :text "t%d" .`, from+i, (from+i)*step) })
+	}
+	must(s.Load(t.Context(), trigSource(facts(0, 36_000, 1)+":g {"+facts(0, 3000, 1)+"} :h {"+facts(0, 3000, 3)+"}"), store.LoadOptions{}))(t)
+	s.compact()
+	must(s.update("INSERT DATA {"+facts(36_000, 36_200, 1)+"}", UpdateOptions{}))(t)
+	snap := s.snapshot()
+	for _, text := range []string{
+		`SELECT ?x { ?x :text ?t FILTER(CONTAINS(?t, ?part)) }`,
+		`SELECT (COUNT(*) AS ?n) { ?x :text ?t FILTER(REGEX(?t, "[02468]$") && CONTAINS(STR(?x), ?part)) }`,
+		`SELECT ?x { ?x :text ?t FILTER(?t > "t2" && STRENDS(?t, "777") && !CONTAINS(?t, ?part)) }`,
+		`SELECT ?g ?n { GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?x :text ?t FILTER(CONTAINS(?t, ?part)) } } }`,
+	} {
+		opts := Options{Args: []string{"part"}}
+		q := must(Prepare(parse(t, text), opts))(t)
+		opts.NoOptimize = true
+		plain := must(Prepare(parse(t, text), opts))(t)
+		for _, part := range parseTerms(t, `"361" "12"`) {
+			input := Input{Args: []rdf.Term{part}}
+			got, want := must(answer(t, q, snap, input, false))(t), must(answer(t, plain, snap, input, false))(t)
+			if !slices.Equal(got, want) || len(want) == 0 {
+				t.Errorf("%s with %s has %d rows, want %d", text, part, len(got), len(want))
+			}
 		}
 	}
 }
@@ -133,7 +200,8 @@ func TestMemoryBudget(t *testing.T) {
 		"SELECT ?a ?b (COUNT(*) AS ?n) " + pairs + " GROUP BY ?a ?b":          false,
 		"SELECT (GROUP_CONCAT(STR(?a)) AS ?all) " + pairs:                     false,
 		"SELECT * { :x0 :n ?n { SELECT ?a ?b " + pairs + " LIMIT 1000000 } }": false,
-		"CONSTRUCT { ?a :with ?b } " + pairs:                                  false,
+		"CONSTRUCT { ?a :with ?b } { ?a :n [] . ?b :n [] } ":                  true,
+		"CONSTRUCT { ?a :with ?b, ?x } " + pairs:                              false,
 	} {
 		limit := budget.New("the query", 1<<20, nil)
 		err := drain(budget.With(t.Context(), limit), must(Prepare(parse(t, text), Options{}))(t), snap, Input{})

@@ -152,18 +152,17 @@ func (q *Query) Run(ctx context.Context, snap *store.Snapshot, input Input) (*Ro
 	if slices.ContainsFunc(input.Args, rdf.Term.IsZero) {
 		return q.runPartly(ctx, snap, input)
 	}
-	var rows *Rows
 	if !input.Analyze {
-		rows, _ = q.idle.Get().(*Rows)
-	}
-	if rows == nil {
-		var err error
-		if rows, err = q.newRows(input.Analyze); err != nil {
-			return nil, err
+		// The memory that an idle machine holds may not fit this run's budget.
+		if rows, ok := q.idle.Get().(*Rows); ok && rows.start(ctx, snap, input) == nil {
+			return rows, nil
 		}
 	}
-	if err := rows.machine.Start(ctx, snap, input); err != nil {
-		rows.Close()
+	rows, err := q.newRows(input.Analyze)
+	if err == nil {
+		err = rows.start(ctx, snap, input)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return rows, nil

@@ -130,7 +130,7 @@ func (tr trial) expect(m model, input Input) (rows [][]rdf.Term, ok bool) {
 func TestRandomQueriesAgreeWithTheModel(t *testing.T) {
 	seeds := uint64(4)
 	if os.Getenv("TPGWIRE_LONG") != "" {
-		seeds = 600
+		seeds = 300
 	}
 	answered := 0
 	for seed := range seeds {

@@ -1,6 +1,7 @@
 package sparql
 
 import (
+	"context"
 	"database/sql/driver"
 
 	"github.com/tpgwire/tpgwire/internal/blockfile"
@@ -22,6 +23,14 @@ func (q *Query) newRows(traced bool) (*Rows, error) {
 		return nil, err
 	}
 	return &Rows{q, machine}, nil
+}
+
+func (r *Rows) start(ctx context.Context, snap *store.Snapshot, input Input) error {
+	err := r.machine.Start(ctx, snap, input)
+	if err != nil {
+		r.machine.Stop()
+	}
+	return err
 }
 
 // Next returns some rows, and none at the end. The batch is valid until the

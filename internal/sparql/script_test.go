@@ -107,13 +107,7 @@ func (s script) query(command string, q *Query, input Input, argTypes []expr.Typ
 	case "explain":
 		return q.Explain(t.Context(), snap, input)
 	case "analyze":
-		input.Analyze = true
-		rows := must(q.Run(t.Context(), snap, input))(t)
-		defer rows.Close()
-		for must(rows.Next())(t).Len() > 0 {
-			continue
-		}
-		return []string{times.ReplaceAllString(strings.Join(must(rows.Explain())(t), "\n"), "")}, nil
+		return []string{analyze(t, q, snap, input)}, nil
 	case "types":
 		for i, types := range must(q.Types(snap, argTypes))(t) {
 			lines = append(lines, q.Columns()[i]+":"+showTypes(types))
@@ -121,6 +115,16 @@ func (s script) query(command string, q *Query, input Input, argTypes []expr.Typ
 		return lines, nil
 	}
 	return answer(t, q, snap, input, command == "ordered")
+}
+
+func analyze(t testing.TB, q *Query, snap *store.Snapshot, input Input) string {
+	input.Analyze = true
+	rows := must(q.Run(t.Context(), snap, input))(t)
+	defer rows.Close()
+	for must(rows.Next())(t).Len() > 0 {
+		continue
+	}
+	return times.ReplaceAllString(strings.Join(must(rows.Explain())(t), "\n"), "")
 }
 
 func showTypes(types expr.Types) (text string) {

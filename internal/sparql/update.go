@@ -46,7 +46,10 @@ func Update(ctx context.Context, tx *store.Tx, request *algebra.Update, opts Upd
 	u := &updater{ctx: ctx, tx: tx, opts: opts}
 	err := u.atomically(func() error {
 		for _, operation := range request.Operations {
-			if err := errors.Join(ctx.Err(), u.apply(operation)); err != nil {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if err := u.apply(operation); err != nil {
 				return err
 			}
 		}

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
+	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -53,14 +53,17 @@ func (d demand) alone(need plan.Set) demand {
 
 // builder makes the operators of a machine.
 type builder struct {
-	m    *Machine
-	args plan.Set
+	m        *Machine
+	args     plan.Set
+	programs map[*plan.Expr]*expr.Program
+	// hedging is set inside an operator that is being built in two forms.
+	hedging bool
 	// parent is the step that new ones go under, if the machine is traced.
 	parent *step
 }
 
 func (m *Machine) buildRoot() operator {
-	b := &builder{m: m, args: plan.SetOf(m.Plan.Args...), parent: m.steps}
+	b := &builder{m: m, args: plan.SetOf(m.Plan.Args...), programs: map[*plan.Expr]*expr.Program{}, parent: m.steps}
 	limit := func() uint64 {
 		if m.input.HasLimit {
 			return m.input.Limit
@@ -81,15 +84,21 @@ func (b *builder) build(n plan.Node, d demand) operator {
 		d.equalities = nil
 	}
 	if d.repeated && b.needsIsolation(n, d) {
-		return b.materialise(n, d)
+		return b.isolate(n, d)
 	}
-	hidden := unseen(n).Intersect(d.outer).Without(b.args)
+	hidden := b.rebindable(unseen(n).Intersect(d.outer))
 	if len(hidden) == 0 {
 		return b.traced(n, d)
 	}
 	d = d.passing(hidden.Intersect(vars.Possible))
 	d.outer = d.outer.Without(hidden.Without(d.params))
 	return &shield{m: b.m, input: b.traced(n, d), slots: hidden}
+}
+
+// rebindable drops the parameters that always have a value: the arguments and
+// the active graphs.
+func (b *builder) rebindable(slots plan.Set) plan.Set {
+	return slices.DeleteFunc(slots.Without(b.args), func(slot plan.Slot) bool { return b.m.pinned[slot] > 0 })
 }
 
 // needsIsolation reports whether a node has to be evaluated by itself, before
@@ -335,51 +344,6 @@ func (b *builder) graph(n *plan.Graph, d demand) operator {
 		d = d.after(plan.SetOf(n.Name, n.Active))
 		d.params = d.params.Union(plan.Set{n.Active})
 	}
-	return &eachGraph{m: b.m, node: n, input: b.build(n.Input, d)}
-}
-
-func (b *builder) distinct(n *plan.Distinct, d demand) operator {
-	if d.anyCount && !b.m.Plan.BottomUp {
-		return b.build(n.Input, d)
-	}
-	wanted, counted := d.need, len(d.need) == 0
-	d.need, d.anyCount, d.limit = n.Possible, !b.m.Plan.BottomUp, nil
-	if project, ok := n.Input.(*plan.Project); ok && d.anyCount && !counted && len(wanted) < len(n.Possible) {
-		if m, ok := project.Input.(*plan.Match); ok && m.WorthOrdering() && len(unseen(m).Without(b.args)) == 0 {
-			return b.distinctCounts(m, wanted, d)
-		}
-	}
 	input := b.build(n.Input, d)
-	if match, ok := untraced(input).(*match); ok && d.anyCount {
-		match.countOnly = counted
-		return input
-	}
-	return &distinct{m: b.m, input: input, columns: n.Possible}
-}
-
-// distinctCounts gives each value of the wanted variables with the number of
-// distinct solutions that have it, which is often the size of an edge map.
-func (b *builder) distinctCounts(m *plan.Match, wanted plan.Set, d demand) operator {
-	first := d
-	first.need = wanted
-	inputs := []operator{b.build(m, first), b.build(m, d.after(wanted))}
-	untraced(inputs[1]).(*match).countOnly = true
-	return &join{m: b.m, inputs: inputs, counts: make([]uint64, len(inputs))}
-}
-
-func (b *builder) slice(n *plan.Slice, d demand) operator {
-	op := &slice{m: b.m, offset: uint64(n.Offset), limit: unlimited, mentioned: n.Mentioned}
-	if n.Limit != algebra.NoLimit {
-		op.limit, d.mayStop = uint64(n.Limit), true
-	}
-	outer := d.limit
-	d.limit = func() uint64 {
-		if outer == nil {
-			return plus(op.offset, op.limit)
-		}
-		return plus(op.offset, min(op.limit, outer()))
-	}
-	d.anyCount = op.offset == 0 && (op.limit == 1 || op.limit == unlimited && d.anyCount)
-	op.input = b.build(n.Input, d)
-	return op
+	return &eachGraph{m: b.m, node: n, input: input, index: graphIndex{source: leader(input), active: n.Active}}
 }

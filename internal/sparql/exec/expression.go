@@ -36,6 +36,11 @@ func (b *builder) expression(source *plan.Expr) *expression {
 	if source.Source == nil {
 		return e
 	}
+	// A plan may use an expression in several places. Building its patterns for
+	// each would be exponential in their nesting.
+	if e.program = b.programs[source]; e.program != nil {
+		return e
+	}
 	var err error
 	e.program, err = expr.Compile(source.Source, expr.Scope{
 		Slot: func(name algebra.Var) int { return int(source.Slots[name]) },
@@ -47,6 +52,7 @@ func (b *builder) expression(source *plan.Expr) *expression {
 		},
 	})
 	m.check(err)
+	b.programs[source] = e.program
 	return e
 }
 

@@ -101,6 +101,7 @@ type eachGraph struct {
 	m     *Machine
 	node  *plan.Graph
 	input operator
+	index graphIndex
 	// left lists the graphs still to come.
 	left    []store.ID
 	one     [1]store.ID
@@ -112,7 +113,7 @@ func (g *eachGraph) open() {
 	m := g.m
 	g.one[0], g.left, g.running = m.id(g.node.Name), nil, false
 	if g.free = g.one[0] == 0; g.free {
-		g.left = m.namedGraphs()
+		g.left = g.index.graphs(m)
 	} else if m.isNamedGraph(g.one[0]) {
 		g.left = g.one[:]
 	}

@@ -53,6 +53,9 @@ func (b *builder) group(n *plan.Group, d demand) operator {
 	g := &group{m: b.m, keys: n.Keys}
 	at := d.alone(n.Keys)
 	at.anyCount = true
+	if d.repeated {
+		at = at.after(d.outer.Intersect(n.Keys))
+	}
 	for _, source := range n.Aggregates {
 		if !d.need.Has(source.Slot) && !b.m.Plan.BottomUp && len(n.Keys) > 0 && n.Except == nil {
 			continue

@@ -150,6 +150,7 @@ func (m *Machine) Start(ctx context.Context, snap *store.Snapshot, input Input) 
 	}
 	m.charge()
 	m.eval.Reset()
+	m.eval.Query = ctx
 	clear(m.row)
 	for i, slot := range m.Plan.Args {
 		m.row[slot], m.pinned[slot] = m.intern(input.Args[i]), 1
@@ -227,7 +228,7 @@ func (m *Machine) Next() (_ Batch, err error) {
 func (m *Machine) Stop() bool {
 	m.budget.Give(m.charged)
 	m.charged, m.state = 0, finished
-	m.ctx, m.input, m.budget = nil, Input{}, nil
+	m.ctx, m.eval.Query, m.input, m.budget = nil, nil, Input{}, nil
 	return m.err == nil && m.held <= maxIdleBytes && m.steps == nil
 }
 

@@ -75,6 +75,7 @@ type domain struct {
 	links      []plan.Pair
 	run        uint64
 	ids, spare idrange.Set
+	sets       []idrange.Set
 	one        [1]idrange.Range
 	// narrowed says whether ids leaves any out.
 	narrowed bool
@@ -127,11 +128,12 @@ func (op *match) exhaustive() bool {
 
 func (d *domain) prepare(m *Machine) {
 	d.run = m.run
-	d.ids = append(d.ids[:0], idrange.Everything...)
+	d.sets = d.sets[:0]
 	for _, c := range d.conditions {
 		c.prepare()
-		d.ids, d.spare = idrange.AppendIntersection(d.spare[:0], d.ids, c.candidates), d.ids
+		d.sets = append(d.sets, c.candidates)
 	}
+	d.ids = idrange.AppendIntersection(d.ids[:0], d.sets...)
 	for _, link := range d.links {
 		if other := m.row[link.Right]; other != 0 {
 			d.ids, d.spare = idrange.AppendIntersection(d.spare[:0], d.ids, m.equalTo(link.Func, other, d.one[:0])), d.ids

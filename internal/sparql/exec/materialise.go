@@ -1,6 +1,10 @@
 package exec
 
 import (
+	"slices"
+
+	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
+	"github.com/tpgwire/tpgwire/internal/sparql/idset"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -60,6 +64,46 @@ func (b *builder) materialise(n plan.Node, d demand) *relation {
 	return r
 }
 
+// isolate builds a node that outer bindings cannot simply flow into.
+func (b *builder) isolate(n plan.Node, d demand) operator {
+	group, ok := n.(*plan.Group)
+	if !ok || b.hedging || b.m.Plan.BottomUp || !group.Certain.Covers(group.Keys) || d.params.Covers(d.outer.Intersect(group.Keys)) ||
+		slices.ContainsFunc(group.Aggregates, func(a plan.Aggregate) bool { return a.Func == algebra.Sample || a.Expr != nil && a.Expr.Volatile }) {
+		return b.materialise(n, d)
+	}
+	b.hedging, d.streamed = true, false
+	defer func() { b.hedging = false }()
+	return &groupLookup{m: b.m, keys: d.outer.Intersect(group.Keys), one: b.traced(n, d), all: b.materialise(n, d)}
+}
+
+// groupLookup joins the row with a grouping. It computes the groups that the row
+// asks for while those are few and different, and then all of them at once.
+type groupLookup struct {
+	operator
+	m        *Machine
+	one, all operator
+	keys     plan.Set
+	asked    idset.Table
+	key      []store.ID
+	run      uint64
+}
+
+const mostSingleGroups = 16
+
+func (g *groupLookup) open() {
+	if g.run != g.m.run {
+		g.run, g.operator = g.m.run, g.one
+		g.asked.Reset(len(g.keys))
+	}
+	if g.operator == g.one {
+		g.key = g.m.save(g.key[:0], g.keys)
+		if number, fresh := g.asked.Add(g.key); !fresh || number == mostSingleGroups || slices.Contains(g.key, 0) {
+			g.operator = g.all
+		}
+	}
+	g.operator.open()
+}
+
 // replay records the solutions of an operand that shares no variable with those
 // before it, and repeats them. The first pass streams, and a result that grows
 // large is computed again instead, since its output is then most of the cost.
@@ -87,12 +131,12 @@ func (b *builder) replay(n plan.Node, d demand) operator {
 	vars := n.Vars()
 	d.streamed, d.equalities = false, nil
 	input := b.build(n, d)
-	// An unbound parameter may have a value from an earlier operand.
 	params := parameters{slots: d.outer.Intersect(vars.Mentioned)}
 	return &replay{m: b.m, input: input, params: params, table: table{columns: d.need.Intersect(vars.Possible)}}
 }
 
 func (r *replay) open() {
+	// A parameter that came without a value may have got one from an earlier operand.
 	for _, slot := range r.params.slots {
 		if r.m.row[slot] != 0 && r.m.pinned[slot] == 0 {
 			r.params.run, r.mode = 0, recomputing

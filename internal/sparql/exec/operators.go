@@ -1,7 +1,6 @@
 package exec
 
 import (
-	"github.com/tpgwire/tpgwire/internal/sparql/idset"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -245,68 +244,4 @@ func (s *shield) reveal() bool {
 		}
 	}
 	return true
-}
-
-type distinct struct {
-	m       *Machine
-	input   operator
-	columns plan.Set
-	rows    idset.Table
-	key     []store.ID
-	seen    int
-}
-
-func (d *distinct) open() {
-	d.rows.Reset(len(d.columns))
-	d.input.open()
-}
-
-func (d *distinct) next() uint64 {
-	for d.input.next() > 0 {
-		d.key = d.m.save(d.key[:0], d.columns)
-		if _, fresh := d.rows.Add(d.key); fresh {
-			d.m.hold(&d.seen, d.rows.Bytes())
-			return 1
-		}
-		d.m.tick()
-	}
-	return 0
-}
-
-type slice struct {
-	m             *Machine
-	input         operator
-	offset, limit uint64
-	skip, left    uint64
-	mentioned     plan.Set
-	saved         []store.ID
-}
-
-func (s *slice) open() {
-	s.skip, s.left = s.offset, s.limit
-	s.saved = s.m.save(s.saved[:0], s.mentioned)
-	if s.left > 0 {
-		s.input.open()
-	}
-}
-
-func (s *slice) next() uint64 {
-	for s.left > 0 {
-		n := s.input.next()
-		if n == 0 {
-			return 0
-		}
-		if n <= s.skip {
-			s.skip -= n
-			s.m.tick()
-			continue
-		}
-		n, s.skip = min(n-s.skip, s.left), 0
-		if s.left != unlimited {
-			s.left -= n
-		}
-		return n
-	}
-	s.m.restore(s.saved, s.mentioned)
-	return 0
 }

@@ -68,7 +68,8 @@ func (b *builder) order(n *plan.Order, d demand) operator {
 	return o
 }
 
-// leader returns the match whose order of solutions an operator keeps, or nil.
+// leader returns the match whose solutions an operator extends or drops, in their
+// order, or nil.
 func leader(op operator) *match {
 	switch op := untraced(op).(type) {
 	case *match:
@@ -77,6 +78,8 @@ func leader(op operator) *match {
 		return leader(op.left)
 	case *minus:
 		return leader(op.left)
+	case *shield:
+		return leader(op.input)
 	case *extend:
 		return leader(op.input)
 	case *filter:

@@ -96,8 +96,12 @@ type index struct {
 	rows                   []int32
 }
 
-// scannedRows is the size up to which a scan beats an index.
-const scannedRows = 8
+const (
+	// scannedRows is the size up to which a scan beats an index.
+	scannedRows = 8
+	// indexEntryBytes is what a row takes in an index, besides its key.
+	indexEntryBytes = 32
+)
 
 func (r *relation) open() {
 	m := r.m
@@ -144,7 +148,7 @@ func (r *relation) buildIndexes() []*index {
 			byShape[string(shape)], all = x, append(all, x)
 		}
 		x.add(r.key, i)
-		r.indexSize += 32 + 8*len(r.key)
+		r.indexSize += indexEntryBytes + 8*len(r.key)
 		r.m.hold(&r.indexSeen, r.indexSize)
 	}
 	if r.indexes == nil {

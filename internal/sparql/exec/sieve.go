@@ -197,7 +197,7 @@ func (j *sieveJob) work() (err error) {
 	const stretch = 256
 	c := j.condition
 	env := &sieveEnv{m: c.m, slot: int(c.only)}
-	eval := &expr.Context{Env: env}
+	eval := &expr.Context{Env: env, Query: j.ctx}
 	var key []byte
 	for eval.Err() == nil {
 		end := int(j.taken.Add(stretch))

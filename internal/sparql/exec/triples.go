@@ -22,7 +22,7 @@ func (b *builder) template(n *plan.Template, d demand) operator {
 		used = append(used, triple[:]...)
 	}
 	at := d.alone(plan.SetOf(used...))
-	at.anyCount = !b.m.Plan.BottomUp
+	at.anyCount = d.anyCount
 	return &template{m: b.m, node: n, input: b.each(len(n.Blanks) > 0, at, func(d demand) operator { return b.build(n.Input, d) })}
 }
 

@@ -23,8 +23,8 @@ func (l *Layout) Reset(snap *store.Snapshot) {
 	clear(l.known)
 }
 
-// Keys returns the ids of the sorted dictionary's terms with keys in a range.
-func (l *Layout) Keys(keys rdf.KeyRange) Range {
+// between returns the ids of the sorted dictionary's terms with keys in a range.
+func (l *Layout) between(keys rdf.KeyRange) Range {
 	return Range{Low: l.snap.Seek([]byte(keys.Low)), High: l.snap.Seek([]byte(keys.High)) - 1}
 }
 
@@ -38,16 +38,16 @@ func (l *Layout) Sorted(g rdf.Group) Range {
 		if l.known == nil {
 			l.known = map[rdf.Group]Range{}
 		}
-		ids = l.Keys(g.Range())
+		ids = l.between(g.Range())
 		l.known[g] = ids
 	}
 	l.lastGroup, l.last = g, ids
 	return ids
 }
 
-// New returns the ids, in no order of value, that a group's terms have if they
+// added returns the ids, in no order of value, that a group's terms have if they
 // were added since the dictionary was sorted.
-func (l *Layout) New(g rdf.Group) Set {
+func (l *Layout) added(g rdf.Group) Set {
 	if !l.snap.HasDeltaTerms() {
 		return nil
 	}
@@ -55,23 +55,23 @@ func (l *Layout) New(g rdf.Group) Set {
 	return Set{{Low: low, High: high}}
 }
 
-// Group returns the ids of all terms of a group.
-func (l *Layout) Group(g rdf.Group) Set { return l.withNew(g, l.Sorted(g)) }
+// group returns the ids of all terms of a group.
+func (l *Layout) group(g rdf.Group) Set { return l.withAdded(g, l.Sorted(g)) }
 
-func (l *Layout) withNew(g rdf.Group, sorted Range) Set { return Normal(append(l.New(g), sorted)) }
+func (l *Layout) withAdded(g rdf.Group, sorted Range) Set { return Normal(append(l.added(g), sorted)) }
 
-func (l *Layout) newWhere(pick func(rdf.Group) bool) Set {
+func (l *Layout) addedWhere(pick func(rdf.Group) bool) Set {
 	var ranges []Range
 	for _, g := range groups {
 		if pick(g) {
-			ranges = append(ranges, l.New(g)...)
+			ranges = append(ranges, l.added(g)...)
 		}
 	}
 	return Normal(ranges)
 }
 
 func (l *Layout) groupsWhere(pick func(rdf.Group) bool) Set {
-	ranges := l.newWhere(pick)
+	ranges := l.addedWhere(pick)
 	for _, g := range groups {
 		if pick(g) {
 			ranges = append(ranges, l.Sorted(g))

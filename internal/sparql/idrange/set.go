@@ -63,8 +63,18 @@ func (s Set) Single() (store.ID, bool) {
 	return s[0].Low, true
 }
 
-// AppendIntersection appends the ids that are in both a and b.
-func AppendIntersection(dst, a, b Set) Set {
+// AppendIntersection appends the ids that are in all of the sets.
+func AppendIntersection(dst Set, sets ...Set) Set {
+	a, b := Everything, Everything
+	switch half := len(sets) / 2; len(sets) {
+	case 0:
+	case 1:
+		a = sets[0]
+	case 2:
+		a, b = sets[0], sets[1]
+	default:
+		a, b = AppendIntersection(nil, sets[:half]...), AppendIntersection(nil, sets[half:]...)
+	}
 	for len(a) > 0 && len(b) > 0 {
 		if both := (Range{Low: max(a[0].Low, b[0].Low), High: min(a[0].High, b[0].High)}); both.Low <= both.High {
 			dst = append(dst, both)
@@ -91,12 +101,4 @@ func (s Set) complement() Set {
 		gaps = append(gaps, Range{Low: from, High: hypertrie.MaxKey})
 	}
 	return gaps
-}
-
-// Meets reports whether an edge map has a key in the set.
-func (s Set) Meets(edges *hypertrie.Edges) bool {
-	return slices.ContainsFunc(s, func(r Range) bool {
-		key, ok := edges.Next(r.Low)
-		return ok && key <= r.High
-	})
 }

@@ -15,8 +15,8 @@ type Verdict struct {
 	False, MaybeFalse Set
 }
 
-// Unknown says nothing.
-var Unknown = Verdict{MaybeTrue: Everything, MaybeFalse: Everything}
+// unknown says nothing.
+var unknown = Verdict{MaybeTrue: Everything, MaybeFalse: Everything}
 
 // exactly is the verdict of a test that is true in s and false elsewhere.
 func exactly(s Set) Verdict {
@@ -26,15 +26,15 @@ func exactly(s Set) Verdict {
 
 func (v Verdict) not() Verdict { return Verdict{v.False, v.MaybeFalse, v.True, v.MaybeTrue} }
 
-// All returns the verdict of a conjunction.
-func All(parts ...Verdict) Verdict {
+// allOf returns the verdict of a conjunction.
+func allOf(parts ...Verdict) Verdict {
 	switch len(parts) {
 	case 0:
 		return exactly(Everything)
 	case 1:
 		return parts[0]
 	}
-	a, b := All(parts[:len(parts)/2]...), All(parts[len(parts)/2:]...)
+	a, b := allOf(parts[:len(parts)/2]...), allOf(parts[len(parts)/2:]...)
 	return Verdict{
 		AppendIntersection(nil, a.True, b.True), AppendIntersection(nil, a.MaybeTrue, b.MaybeTrue),
 		Normal(slices.Concat(a.False, b.False)), Normal(slices.Concat(a.MaybeFalse, b.MaybeFalse)),
@@ -45,7 +45,7 @@ func anyOf(parts []Verdict) Verdict {
 	for i, part := range parts {
 		parts[i] = part.not()
 	}
-	return All(parts...).not()
+	return allOf(parts...).not()
 }
 
 // Test is a condition to be judged by the id of one of its variables.
@@ -67,19 +67,19 @@ var mirrored = map[algebra.Func]algebra.Func{
 func (t Test) Judge(e algebra.Expr) Verdict {
 	call, ok := e.(*algebra.Call)
 	if !ok {
-		return Unknown
+		return unknown
 	}
 	switch args := call.Args; call.Func {
 	case algebra.Not:
 		return t.Judge(args[0]).not()
 	case algebra.And:
-		return All(each(args, t.Judge)...)
+		return allOf(each(args, t.Judge)...)
 	case algebra.Or:
 		return anyOf(each(args, t.Judge))
 	case algebra.In, algebra.NotIn:
 		in := anyOf(each(args[1:], func(item algebra.Expr) Verdict { return t.relation(algebra.Equal, args[0], item) }))
 		if len(args) == 1 && args[0] != t.Variable {
-			return Unknown
+			return unknown
 		} else if call.Func == algebra.NotIn {
 			return in.not()
 		}
@@ -98,7 +98,7 @@ func (t Test) Judge(e algebra.Expr) Verdict {
 			return t.relation(mirror, args[1], args[0])
 		}
 	}
-	return Unknown
+	return unknown
 }
 
 var groupTests = map[algebra.Func]func(rdf.Group) bool{
@@ -123,7 +123,7 @@ func each(exprs []algebra.Expr, judge func(algebra.Expr) Verdict) []Verdict {
 func (t Test) relation(f algebra.Func, left, right algebra.Expr) Verdict {
 	constant, ok := t.Constant(right)
 	if !ok || constant.IsZero() {
-		return Unknown
+		return unknown
 	}
 	if f == algebra.NotEqual {
 		return t.relation(algebra.Equal, left, right).not()
@@ -132,14 +132,14 @@ func (t Test) relation(f algebra.Func, left, right algebra.Expr) Verdict {
 	if left == t.Variable {
 		switch {
 		case f == algebra.StrStarts && isText:
-			return t.prefixed(constant.Value, rdf.GroupString, t.Group(rdf.GroupLangString))
+			return t.prefixed(constant.Value, rdf.GroupString, t.group(rdf.GroupLangString))
 		case f != algebra.StrStarts && f != algebra.LangMatches:
 			return t.Compare(f, constant)
 		}
 	}
 	inner, ok := left.(*algebra.Call)
 	if !ok || len(inner.Args) != 1 || inner.Args[0] != t.Variable {
-		return Unknown
+		return unknown
 	}
 	switch {
 	case inner.Func == algebra.Str && f == algebra.StrStarts && isText:
@@ -148,13 +148,13 @@ func (t Test) relation(f algebra.Func, left, right algebra.Expr) Verdict {
 		return t.Text([]string{constant.Value}, false)
 	case inner.Func == algebra.Lang && f == algebra.Equal && isText && constant.Value != "":
 		// The spelling of the tag decides within the range.
-		return Verdict{MaybeTrue: t.withNew(rdf.GroupLangString, t.Keys(rdf.LanguageRange(constant.Value))), MaybeFalse: Everything}
+		return Verdict{MaybeTrue: t.withAdded(rdf.GroupLangString, t.between(rdf.LanguageRange(constant.Value))), MaybeFalse: Everything}
 	case inner.Func == algebra.Lang && f == algebra.LangMatches && isText && constant.Value != "":
-		return t.partly(rdf.LanguageMatchRanges(constant.Value), t.New(rdf.GroupLangString))
+		return t.partly(rdf.LanguageMatchRanges(constant.Value), t.added(rdf.GroupLangString))
 	case inner.Func == algebra.Datatype && f == algebra.Equal && constant.Kind == rdf.IRI:
-		return t.partly(rdf.DatatypeRanges(constant.Value), t.newWhere(isLiteral))
+		return t.partly(rdf.DatatypeRanges(constant.Value), t.addedWhere(isLiteral))
 	}
-	return Unknown
+	return unknown
 }
 
 // partly is the verdict on a test that holds for some keys of the sorted
@@ -162,7 +162,7 @@ func (t Test) relation(f algebra.Func, left, right algebra.Expr) Verdict {
 func (l *Layout) partly(keys []rdf.KeyRange, open Set) Verdict {
 	var sure []Range
 	for _, r := range keys {
-		sure = append(sure, l.Keys(r))
+		sure = append(sure, l.between(r))
 	}
 	v := Verdict{True: Normal(sure), MaybeFalse: Everything}
 	v.MaybeTrue = Normal(slices.Concat(v.True, open))
@@ -171,7 +171,7 @@ func (l *Layout) partly(keys []rdf.KeyRange, open Set) Verdict {
 
 func (l *Layout) prefixed(prefix string, g rdf.Group, open Set) Verdict {
 	keys, _ := g.PrefixRange(prefix)
-	return l.partly([]rdf.KeyRange{keys}, slices.Concat(open, l.New(g)))
+	return l.partly([]rdf.KeyRange{keys}, slices.Concat(open, l.added(g)))
 }
 
 // Text judges whether a term's text is one of those given. A blank node's text
@@ -207,14 +207,14 @@ func (l *Layout) Compare(f algebra.Func, constant rdf.Term) Verdict {
 	case f == algebra.Equal && own == rdf.GroupString:
 		v := exactly(l.appendTerm(nil, constant))
 		// A literal of an unknown datatype may or may not equal a string.
-		v.False = AppendIntersection(nil, v.False, l.Group(rdf.GroupOther).complement())
+		v.False = AppendIntersection(nil, v.False, l.group(rdf.GroupOther).complement())
 		return v
 	case own == rdf.GroupLangString:
 		keys := rdf.LanguageRange(constant.Language)
 		if f == algebra.Equal {
 			return Verdict{MaybeTrue: l.spellings(constant, keys), MaybeFalse: Everything}
 		}
-		return Verdict{MaybeTrue: l.withNew(own, l.Keys(keys)), MaybeFalse: Everything}
+		return Verdict{MaybeTrue: l.withAdded(own, l.between(keys)), MaybeFalse: Everything}
 	}
 	var yes, no, open []Range
 	for _, g := range groups {
@@ -222,7 +222,7 @@ func (l *Layout) Compare(f algebra.Func, constant rdf.Term) Verdict {
 			continue
 		}
 		all := l.Sorted(g)
-		open = append(open, l.New(g)...)
+		open = append(open, l.added(g)...)
 		if all.Low > all.High {
 			continue
 		}
@@ -231,7 +231,7 @@ func (l *Layout) Compare(f algebra.Func, constant rdf.Term) Verdict {
 			open = append(open, all)
 			continue
 		}
-		equal := l.Keys(keys)
+		equal := l.between(keys)
 		parts := [3]Range{{Low: all.Low, High: equal.Low - 1}, equal, {Low: equal.High + 1, High: all.High}}
 		for i, holds := range outcomes[f] {
 			if holds {
@@ -263,8 +263,8 @@ func mayCompare(a, b rdf.Group) bool {
 // spellings returns the ids that may be a tagged string with its tag in any
 // letter case. Each spelling of the tag is a run of the language's keys.
 func (l *Layout) spellings(constant rdf.Term, language rdf.KeyRange) Set {
-	found := slices.Clone(l.New(rdf.GroupLangString))
-	for ids := l.Keys(language); ids.Low <= ids.High; {
+	found := slices.Clone(l.added(rdf.GroupLangString))
+	for ids := l.between(language); ids.Low <= ids.High; {
 		tag := l.snap.Term(ids.Low).Language
 		found = l.appendTerm(found, rdf.NewLangString(constant.Value, tag))
 		// No UTF-8 text starts with 0xFF.

@@ -115,7 +115,8 @@ func (t *translator) countByMarker(n Node, a *Aggregate) Node {
 // without it and the solutions that fail it, which is a pattern too. Counting
 // both is far quicker than testing each solution.
 func (t *translator) asDifference(m *Match, keys Set) (all, except *Match) {
-	for i, f := range m.Filters {
+	const mostTried = 16
+	for i, f := range m.Filters[:min(len(m.Filters), mostTried)] {
 		all = newMatch(m.Triples, slices.Delete(slices.Clone(m.Filters), i, i+1), m.Witnesses)
 		if pattern, negated := f.existence(); negated {
 			if semi := t.semiJoin(m, pattern); semi != nil {

@@ -80,5 +80,10 @@ func (t *translator) query(q *algebra.Query, s scope) Node {
 		template.Triples = append(template.Triples, [3]Slot{term(triple.Subject), term(triple.Predicate), term(triple.Object)})
 	}
 	template.Blanks = SetOf(fresh...)
+	if len(template.Triples) == 1 && len(fresh) == 0 && t.optimise {
+		// Different values make different triples, and often need no table to tell.
+		template.Input = t.distinct(newProject(input, SetOf(template.Triples[0][:]...)))
+		return template
+	}
 	return t.distinct(template)
 }
