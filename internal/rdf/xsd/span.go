@@ -86,7 +86,7 @@ func (m Moment) Add(s Span) (Moment, bool) {
 	months := int64(year)*12 + int64(month) - 1 + s.Months
 	newMonth := (months%12 + 12) % 12
 	newYear := (months - newMonth) / 12
-	if magnitude(newYear) > maxYear {
+	if newYear < -maxYear || newYear > maxYear {
 		return Moment{}, false
 	}
 	days := daysSinceEpoch(newYear, newMonth+1, min(int64(day), daysIn(newYear, newMonth+1))) -

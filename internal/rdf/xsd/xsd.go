@@ -9,8 +9,7 @@ import (
 	"strings"
 )
 
-// Namespace starts the IRI of every datatype.
-const Namespace = "http://www.w3.org/2001/XMLSchema#"
+const namespace = "http://www.w3.org/2001/XMLSchema#"
 
 // Type is a datatype whose values this package knows. The numbers may change;
 // do not store them.
@@ -49,25 +48,25 @@ const (
 )
 
 var iris = [...]string{
-	String: Namespace + "string", Boolean: Namespace + "boolean",
-	Double: Namespace + "double", Float: Namespace + "float", Decimal: Namespace + "decimal",
-	Integer: Namespace + "integer", Long: Namespace + "long", Int: Namespace + "int",
-	Short: Namespace + "short", Byte: Namespace + "byte",
-	NonNegativeInteger: Namespace + "nonNegativeInteger", PositiveInteger: Namespace + "positiveInteger",
-	NonPositiveInteger: Namespace + "nonPositiveInteger", NegativeInteger: Namespace + "negativeInteger",
-	UnsignedLong: Namespace + "unsignedLong", UnsignedInt: Namespace + "unsignedInt",
-	UnsignedShort: Namespace + "unsignedShort", UnsignedByte: Namespace + "unsignedByte",
-	DateTime: Namespace + "dateTime", DateTimeStamp: Namespace + "dateTimeStamp",
-	Date: Namespace + "date", Time: Namespace + "time",
-	GYear: Namespace + "gYear", GYearMonth: Namespace + "gYearMonth",
-	Duration: Namespace + "duration", DayTimeDuration: Namespace + "dayTimeDuration",
-	YearMonthDuration: Namespace + "yearMonthDuration",
+	String: namespace + "string", Boolean: namespace + "boolean",
+	Double: namespace + "double", Float: namespace + "float", Decimal: namespace + "decimal",
+	Integer: namespace + "integer", Long: namespace + "long", Int: namespace + "int",
+	Short: namespace + "short", Byte: namespace + "byte",
+	NonNegativeInteger: namespace + "nonNegativeInteger", PositiveInteger: namespace + "positiveInteger",
+	NonPositiveInteger: namespace + "nonPositiveInteger", NegativeInteger: namespace + "negativeInteger",
+	UnsignedLong: namespace + "unsignedLong", UnsignedInt: namespace + "unsignedInt",
+	UnsignedShort: namespace + "unsignedShort", UnsignedByte: namespace + "unsignedByte",
+	DateTime: namespace + "dateTime", DateTimeStamp: namespace + "dateTimeStamp",
+	Date: namespace + "date", Time: namespace + "time",
+	GYear: namespace + "gYear", GYearMonth: namespace + "gYearMonth",
+	Duration: namespace + "duration", DayTimeDuration: namespace + "dayTimeDuration",
+	YearMonthDuration: namespace + "yearMonthDuration",
 }
 
 // byLength narrows a look-up to a few comparisons, which is quicker than hashing.
 var byLength = func() (table [len("nonNegativeInteger") + 1][]Type) {
 	for t := String; int(t) < len(iris); t++ {
-		n := len(iris[t]) - len(Namespace)
+		n := len(iris[t]) - len(namespace)
 		table[n] = append(table[n], t)
 	}
 	return table
@@ -75,12 +74,12 @@ var byLength = func() (table [len("nonNegativeInteger") + 1][]Type) {
 
 // TypeOf returns the type with the given IRI, or Unknown.
 func TypeOf(iri string) Type {
-	name, ok := strings.CutPrefix(iri, Namespace)
+	name, ok := strings.CutPrefix(iri, namespace)
 	if !ok || len(name) >= len(byLength) {
 		return Unknown
 	}
 	for _, t := range byLength[len(name)] {
-		if iris[t][len(Namespace):] == name {
+		if iris[t][len(namespace):] == name {
 			return t
 		}
 	}

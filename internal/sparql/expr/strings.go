@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/tpgwire/tpgwire/internal/rdf/lex"
+	"github.com/tpgwire/tpgwire/internal/sparql/expr/xregexp"
 )
 
 // withText returns a string with the language of v.
@@ -49,15 +50,6 @@ func strLen(_ *Context, v Value) Value {
 	return Int(int64(utf8.RuneCountInString(v.text)))
 }
 
-func isASCII(s string) bool {
-	for i := range len(s) {
-		if s[i] >= utf8.RuneSelf {
-			return false
-		}
-	}
-	return true
-}
-
 // upperCase and lowerCase use Unicode's full mappings, so that ß becomes SS.
 func upperCase(c *Context, v Value) Value { return c.mapCase(&v, 'a', cases.Upper) }
 func lowerCase(c *Context, v Value) Value { return c.mapCase(&v, 'A', cases.Lower) }
@@ -66,7 +58,7 @@ func (c *Context) mapCase(v *Value, from byte, caser func(language.Tag, ...cases
 	switch {
 	case !v.isText() || !c.reserve(len(v.text)):
 		return Value{}
-	case !isASCII(v.text):
+	case !xregexp.IsASCII(v.text):
 		return v.withText(c.keep(append(c.scratch, caser(language.Und).String(v.text)...)))
 	}
 	return v.withText(c.flipASCII(v.text, from))

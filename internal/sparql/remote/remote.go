@@ -20,8 +20,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sparql/results"
 )
 
-// DefaultTimeout is the default of Config.Timeout.
-const DefaultTimeout = time.Minute
+const defaultTimeout = time.Minute
 
 // Config says what may be fetched. The zero Config allows nothing.
 type Config struct {
@@ -29,7 +28,7 @@ type Config struct {
 	ServiceHosts, LoadHosts []string
 	// LoadFolders are where file: IRIs may point, at any depth.
 	LoadFolders []string
-	// Timeout bounds one request, until the end of its answer.
+	// Timeout bounds one request, until the end of its answer. Zero is a minute.
 	Timeout time.Duration
 }
 
@@ -53,7 +52,7 @@ func New(config Config) (*Client, error) {
 	if err := errors.Join(serviceErr, loadErr, folderErr); err != nil {
 		return nil, err
 	}
-	return &Client{serviceHosts, loadHosts, folders, cmp.Or(config.Timeout, DefaultTimeout)}, nil
+	return &Client{serviceHosts, loadHosts, folders, cmp.Or(config.Timeout, defaultTimeout)}, nil
 }
 
 const (

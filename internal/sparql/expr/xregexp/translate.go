@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/tpgwire/tpgwire/internal/rdf/lex"
 )
 
 // Limits on a pattern: how deeply groups and subtractions nest, and how long
@@ -314,7 +316,7 @@ func (t *translator) escape() (rune, runeSet) {
 			t.invalid("unknown category or block")
 		}
 	default:
-		if r >= utf8.RuneSelf || isDigit(byte(r)) || byte(r|0x20)-'a' < 26 {
+		if r >= utf8.RuneSelf || lex.IsDigit(byte(r)) || lex.IsLetter(byte(r)) {
 			t.invalid(`unknown escape \` + string(r))
 		}
 		return r, nil

@@ -12,8 +12,8 @@ import (
 	"fmt"
 	"regexp"
 	"regexp/syntax"
-	"strings"
-	"unicode/utf8"
+
+	"github.com/tpgwire/tpgwire/internal/rdf/lex"
 )
 
 // ErrInvalid marks the errors that XPath defines: a malformed pattern, flag or
@@ -126,15 +126,13 @@ func validReplacement(s string) bool {
 				return false
 			}
 		case '$':
-			if i+1 == len(s) || !isDigit(s[i+1]) {
+			if i+1 == len(s) || !lex.IsDigit(s[i+1]) {
 				return false
 			}
 		}
 	}
 	return true
 }
-
-func isDigit(c byte) bool { return c-'0' <= 9 }
 
 func (re *Regexp) expand(dst []byte, replacement, s string, match []int, limit int) []byte {
 	if re.quoted {
@@ -161,7 +159,7 @@ func (re *Regexp) expand(dst []byte, replacement, s string, match []int, limit i
 
 // groupNumber reads one digit, and as many more as keep the number below end.
 func groupNumber(s string, end int) (group, digits int) {
-	for group, digits = int(s[0]-'0'), 1; digits < len(s) && isDigit(s[digits]); digits++ {
+	for group, digits = int(s[0]-'0'), 1; digits < len(s) && lex.IsDigit(s[digits]); digits++ {
 		longer := group*10 + int(s[digits]-'0')
 		if longer >= end {
 			break
@@ -169,65 +167,4 @@ func groupNumber(s string, end int) (group, digits int) {
 		group = longer
 	}
 	return group, digits
-}
-
-// plainText is a pattern that a string search can match, which is several
-// times quicker than package regexp.
-type plainText struct {
-	text                 string
-	atStart, atEnd, fold bool
-}
-
-func plainTextOf(tree *syntax.Regexp) *plainText {
-	var p plainText
-	parts := []*syntax.Regexp{tree}
-	if tree.Op == syntax.OpConcat {
-		parts = tree.Sub
-	}
-	if p.atStart = len(parts) > 1 && parts[0].Op == syntax.OpBeginText; p.atStart {
-		parts = parts[1:]
-	}
-	if p.atEnd = len(parts) > 1 && parts[len(parts)-1].Op == syntax.OpEndText; p.atEnd {
-		parts = parts[:len(parts)-1]
-	}
-	if len(parts) != 1 || parts[0].Op != syntax.OpLiteral {
-		return nil
-	}
-	p.text, p.fold = string(parts[0].Rune), parts[0].Flags&syntax.FoldCase != 0
-	// The search that ignores case is quadratic, so it only takes short text.
-	if p.fold && (len(p.text) > 64 || !isASCII(p.text)) {
-		return nil
-	}
-	return &p
-}
-
-func isASCII(s string) bool {
-	var all byte
-	for i := range len(s) {
-		all |= s[i]
-	}
-	return all < utf8.RuneSelf
-}
-
-func (p *plainText) match(s string) (found, sure bool) {
-	n := len(p.text)
-	switch {
-	case p.fold && !isASCII(s):
-		return false, false
-	case len(s) < n || p.atStart && p.atEnd && len(s) > n:
-		return false, true
-	case p.atStart:
-		s = s[:n]
-	case p.atEnd:
-		s = s[len(s)-n:]
-	}
-	if !p.fold {
-		return strings.Contains(s, p.text), true
-	}
-	for i := 0; i+n <= len(s); i++ {
-		if s[i]|0x20 == p.text[0]|0x20 && strings.EqualFold(s[i:i+n], p.text) {
-			return true, true
-		}
-	}
-	return false, true
 }
