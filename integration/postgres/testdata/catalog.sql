@@ -41,3 +41,4 @@ SELECT information_schema._pg_char_max_length(1043, 14), information_schema._pg_
 SELECT information_schema._pg_truetypid(a.*, t.*) FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid WHERE attrelid = 'information_schema.schemata'::regclass;
 SET search_path = classes, pg_catalog;
 SELECT 'public.person'::regclass, 'classes.person'::regclass, current_schema, current_schemas(true);
+SELECT * FROM pg_options_to_table('{a=1,b}');

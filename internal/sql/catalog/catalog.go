@@ -147,7 +147,8 @@ var (
 	}
 )
 
-// Rows computes the rows of a table, which must not be changed.
+// Rows computes the rows of a table, which must not be changed. After the
+// table's Columns, each row has the system column tableoid.
 func (c *Catalog) Rows(t *Table) ([][]value.Value, error) {
 	set := rowSet{table: t}
 	if report := reporters[t.Name]; report != nil {

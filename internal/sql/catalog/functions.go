@@ -103,6 +103,9 @@ func defineNames() {
 	define("pg_encoding_to_char(int4) name stable", func(_ *Catalog, a []value.Value) (value.Value, error) {
 		return text(map[int64]string{0: "SQL_ASCII", utf8Encoding: "UTF8", 8: "LATIN1"}[a[0].Int()]), nil
 	})
+	define("pg_encoding_max_length(int4) int4", func(_ *Catalog, a []value.Value) (value.Value, error) {
+		return map[int64]value.Value{0: number(1), utf8Encoding: number(4), 8: number(1)}[a[0].Int()], nil
+	})
 	define("pg_char_to_encoding(name) int4 stable", func(_ *Catalog, a []value.Value) (value.Value, error) {
 		if strings.EqualFold(strings.ReplaceAll(a[0].Text(), "-", ""), "UTF8") {
 			return number(utf8Encoding), nil
@@ -163,6 +166,7 @@ func defineDefinitions() {
 		pg_get_triggerdef(oid) text stable; pg_get_triggerdef(oid, bool) text stable;
 		pg_get_partkeydef(oid) text stable; pg_get_partition_constraintdef(oid) text stable; pg_partition_root(regclass) regclass stable;
 		pg_get_statisticsobjdef(oid) text stable; pg_get_statisticsobjdef_columns(oid) text stable;
+		pg_get_statisticsobjdef_expressions(oid) text[] stable; pg_index_has_property(regclass, text) bool stable;
 		pg_get_function_sqlbody(oid) text stable; pg_get_serial_sequence(text, text) text stable;
 		pg_index_column_has_property(regclass, int4, text) bool stable; pg_indexam_has_property(oid, text) bool stable;
 		pg_sequence_last_value(regclass) int8 stable; pg_relation_filenode(regclass) oid stable; pg_relation_filepath(regclass) text stable;
@@ -232,7 +236,7 @@ func prettySize(bytes numeric.Number) (value.Value, error) {
 	return text(size.String() + " " + units[0]), nil
 }
 
-// defineHelpers defines what drivers borrow from information_schema.
+// defineHelpers defines what drivers borrow from the definitions of system views.
 func defineHelpers() {
 	function.DefineSet("information_schema._pg_expandarray(anyarray) (x anyelement, n int4)", func(_ *function.Env, a []value.Value) (function.Rows, error) {
 		var rows [][]value.Value
@@ -260,6 +264,14 @@ func defineHelpers() {
 	}
 	function.Define("information_schema._pg_truetypid(record, record) oid", through("atttypid", "typbasetype"))
 	function.Define("information_schema._pg_truetypmod(record, record) int4", through("atttypmod", "typtypmod"))
+	function.DefineSet("pg_options_to_table(text[]) (option_name text, option_value text)", func(_ *function.Env, a []value.Value) (function.Rows, error) {
+		var rows [][]value.Value
+		for _, option := range a[0].Array().Elems {
+			name, setting, _ := strings.Cut(option.Text(), "=")
+			rows = append(rows, []value.Value{text(name), textOrNull(setting)})
+		}
+		return function.RowsOf(rows), nil
+	})
 	function.Define("nameconcatoid(name, oid) name", func(_ *function.Env, a []value.Value) (value.Value, error) {
 		return text(fmt.Sprintf("%s_%d", a[0].Text(), a[1].OID())), nil
 	})

@@ -107,7 +107,7 @@ type rowSet struct {
 
 // add appends a row whose other columns are blank.
 func (s *rowSet) add(parts ...cells) {
-	row := append([]value.Value(nil), s.table.blank...)
+	row := append(append(make([]value.Value, 0, len(s.table.blank)+1), s.table.blank...), number(s.table.OID))
 	for _, part := range parts {
 		for name, v := range part {
 			at, ok := s.table.positions[name]

@@ -3,6 +3,7 @@ package function
 import (
 	"context"
 	"math/rand/v2"
+	"strings"
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/budget"
@@ -25,11 +26,11 @@ type Env struct {
 
 	random *rand.Rand
 	// Patterns are mostly constant, so a session remembers the last few.
-	regexes   memo[regexKey, *regex.Regex]
-	similar   memo[[2]string, string]
-	templates memo[string, datetime.Template]
-	pictures  memo[string, *numeric.Picture]
-	zones     memo[string, *datetime.Zone]
+	regexes   memo[*regex.Regex]
+	similar   memo[string]
+	templates memo[datetime.Template]
+	pictures  memo[*numeric.Picture]
+	zones     memo[*datetime.Zone]
 }
 
 func (env *Env) context() context.Context {
@@ -62,21 +63,27 @@ func (env *Env) admit(bytes int) error {
 	return env.context().Err()
 }
 
-// memo is a small cache that starts afresh when it is full.
-type memo[K comparable, V any] map[K]V
+// memo keeps what was compiled from a text and its options. It starts afresh
+// when it is full.
+type memo[V any] struct {
+	entries map[[2]string]V
+	size    int
+}
 
-func (m *memo[K, V]) get(key K, compute func(K) (V, error)) (V, error) {
-	const capacity = 64
-	v, ok := (*m)[key]
+func (m *memo[V]) get(text, options string, compile func(text, options string) (V, error)) (V, error) {
+	const capacity, entrySize = 1 << 16, 1 << 10
+	v, ok := m.entries[[2]string{text, options}]
 	if ok {
 		return v, nil
 	}
-	v, err := compute(key)
+	text, options = strings.Clone(text), strings.Clone(options) // either may be a part of something large
+	v, err := compile(text, options)
 	if err == nil {
-		if *m == nil || len(*m) == capacity {
-			*m = memo[K, V]{}
+		if m.entries == nil || m.size >= capacity {
+			*m = memo[V]{entries: map[[2]string]V{}}
 		}
-		(*m)[key] = v
+		m.entries[[2]string{text, options}] = v
+		m.size += entrySize + len(text)
 	}
 	return v, err
 }

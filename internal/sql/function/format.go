@@ -8,8 +8,6 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
-	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
 )
 
 func init() {
@@ -38,7 +36,6 @@ func init() {
 		}
 		return TextArray(names), nil
 	}))
-	defineTemplates()
 }
 
 // TextArray returns an array of strings.
@@ -206,49 +203,4 @@ func format(env *Env, a []value.Value, types []*value.Type) (value.Value, error)
 		}
 		out.WriteString(text)
 	}
-}
-
-func (env *Env) template(format value.Value) datetime.Template {
-	t, _ := env.templates.get(format.Text(), func(s string) (datetime.Template, error) { return datetime.ParseTemplate(s), nil })
-	return t
-}
-
-func defineTemplates() {
-	defineTyped(each("to_char(T, text) text stable", "timestamp timestamptz interval"), func(env *Env, a []value.Value, types []*value.Type) (value.Value, error) {
-		switch {
-		case a[1].Text() == "":
-		case types[0] == value.Interval:
-			return boxed(env.template(a[1]).FormatInterval(a[0].Interval()))
-		case datetime.IsFinite(a[0].Int()):
-			return boxed(env.template(a[1]).FormatTimestamp(a[0].Int(), env.Zone, types[0] == value.TimestampTZ))
-		}
-		return value.Null, nil
-	})
-	defineTyped(each("to_char(T, text) text stable", "int4 int8 float4 float8 numeric"), func(env *Env, a []value.Value, types []*value.Type) (value.Value, error) {
-		picture, err := env.pictures.get(a[1].Text(), numeric.ParsePicture)
-		switch {
-		case err != nil:
-			return value.Null, err
-		case isFloat(types[0]):
-			return box(picture.FormatFloat(a[0].Float(), floatDigits(types[0]))), nil
-		case types[0] == value.Numeric:
-			return box(picture.Format(a[0].Numeric())), nil
-		}
-		return box(picture.Format(numeric.FromInt(a[0].Int()))), nil
-	})
-	Define("to_number(text, text) numeric stable", func(env *Env, a []value.Value) (value.Value, error) {
-		picture, err := env.pictures.get(a[1].Text(), numeric.ParsePicture)
-		if err != nil || a[1].Text() == "" {
-			return value.Null, err
-		}
-		return boxed(picture.Parse(a[0].Text()))
-	})
-	Define("to_date(text, text) date stable", func(env *Env, a []value.Value) (value.Value, error) {
-		date, _, err := env.template(a[1]).Parse(a[0].Text(), nil)
-		return value.NewInt(date), err
-	})
-	Define("to_timestamp(text, text) timestamptz stable", func(env *Env, a []value.Value) (value.Value, error) {
-		_, instant, err := env.template(a[1]).Parse(a[0].Text(), env.Zone)
-		return value.NewInt(instant), err
-	})
 }

@@ -157,3 +157,31 @@ func exercise(call *Call, args []value.Value) (err error) {
 	}
 	return err
 }
+
+func TestLargeResultsMeetTheMemoryLimit(t *testing.T) {
+	text, n := value.NewText(strings.Repeat("x", 100_000)), value.NewInt(100_000_000)
+	for name, args := range map[string][]value.Value{
+		"repeat":                {box("x"), n},
+		"lpad":                  {text, n},
+		"replace":               {text, box("x"), box(strings.Repeat("y", 100))},
+		"format":                {box("%*s"), n, text},
+		"string_to_array":       {text, value.Null},
+		"regexp_replace":        {text, box(".*"), box(strings.Repeat(`\&`, 100))},
+		"regexp_split_to_array": {text, box("")},
+		"regexp_matches":        {text, box("x"), box("g")},
+	} {
+		site := Site{Name: name}
+		for _, v := range args {
+			if site.Args = append(site.Args, value.Text); v == n {
+				site.Args[len(site.Args)-1] = value.Int4
+			}
+		}
+		call, err := Resolve(site)
+		if err == nil {
+			err = exercise(call, args)
+		}
+		if !errors.As(err, new(*budget.ExceededError)) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}

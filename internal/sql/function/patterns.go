@@ -1,6 +1,7 @@
 package function
 
 import (
+	"cmp"
 	"strings"
 	"unicode/utf8"
 
@@ -22,7 +23,7 @@ func init() {
 	}
 	Define("like_escape(text, text) text", try2(regex.LikeEscape))
 	Define("similar_to_escape(text) text; similar_to_escape(text, text) text", func(env *Env, a []value.Value) (value.Value, error) {
-		return boxed(env.fromSimilar(a[0].Text(), optional(a, 1, `\`)))
+		return boxed(env.similar.get(a[0].Text(), optional(a, 1, `\`), regex.FromSimilar))
 	})
 	Define("substring(text, text) text; substring(text, text, text) text", substringByPattern)
 	Define("regexp_like(text, text) bool; regexp_like(text, text, text) bool", func(env *Env, a []value.Value) (value.Value, error) {
@@ -69,17 +70,11 @@ func prefixes(name, args string, required int, result string) string {
 	return strings.Join(all, ";")
 }
 
-type regexKey struct{ pattern, flags string }
-
 func (env *Env) regex(pattern, flags string, mayBeGlobal bool) (*regex.Regex, error) {
 	if !mayBeGlobal && strings.Contains(flags, "g") {
 		return nil, sqlerr.New(sqlerr.InvalidParameterValue, `this function does not support the "global" option`)
 	}
-	return env.regexes.get(regexKey{pattern, flags}, func(k regexKey) (*regex.Regex, error) { return regex.Compile(k.pattern, k.flags) })
-}
-
-func (env *Env) fromSimilar(pattern, escape string) (string, error) {
-	return env.similar.get([2]string{pattern, escape}, func(k [2]string) (string, error) { return regex.FromSimilar(k[0], k[1]) })
+	return env.regexes.get(pattern, flags, regex.Compile)
 }
 
 func (env *Env) matches(a []value.Value, flags string) (value.Value, error) {
@@ -149,7 +144,7 @@ func regexpInstr(env *Env, a []value.Value) (value.Value, error) {
 
 func substringByPattern(env *Env, a []value.Value) (value.Value, error) {
 	if len(a) == 3 {
-		pattern, err := env.fromSimilar(a[1].Text(), a[2].Text())
+		pattern, err := env.similar.get(a[1].Text(), a[2].Text(), regex.FromSimilar)
 		if err != nil {
 			return value.Null, err
 		}
@@ -178,12 +173,14 @@ func regexpMatch(env *Env, a []value.Value) (groups value.Value, err error) {
 
 func regexpMatches(env *Env, a []value.Value) (Rows, error) {
 	var rows []value.Value
+	var tooLarge error
 	flags := optional(a, 2, "")
 	err := env.search(a, 1, flags, true, func(match []int) bool {
 		rows = append(rows, groupsOf(a[0].Text(), match))
-		return strings.Contains(flags, "g")
+		tooLarge = env.admit(len(rows) * (len(match) + 2) * valueSize)
+		return strings.Contains(flags, "g") && tooLarge == nil
 	})
-	return valuesOf(rows), err
+	return valuesOf(rows), cmp.Or(err, tooLarge)
 }
 
 // regexpReplace replaces the n-th match, or all if n is 0. A negative n
@@ -195,13 +192,14 @@ func regexpReplace(env *Env, a []value.Value, start, n int, flags string) (value
 	s, replacement := a[0].Text(), a[2].Text()
 	var out []byte
 	var tooLarge error
-	copied, count := 0, 0
+	copied, count, references := 0, 0, strings.Count(replacement, `\`)
 	err := env.search(a, start, flags, true, func(match []int) bool {
 		if count++; n != 0 && count != n {
 			return true
 		}
-		out, copied = expand(append(out, s[copied:match[0]]...), replacement, s, match), match[1]
-		tooLarge = env.admit(len(out))
+		if tooLarge = env.admit(len(out) + len(replacement) + references*(match[1]-match[0])); tooLarge == nil {
+			out, copied = expand(append(out, s[copied:match[0]]...), replacement, s, match), match[1]
+		}
 		return n == 0 && tooLarge == nil
 	})
 	if tooLarge != nil {
@@ -234,12 +232,14 @@ func expand(dst []byte, replacement, s string, match []int) []byte {
 // regexpSplit ignores empty matches at either end or right after another.
 func regexpSplit(env *Env, a []value.Value) ([]value.Value, error) {
 	var parts []value.Value
+	var tooLarge error
 	s, from := a[0].Text(), 0
 	err := env.search(a, 1, optional(a, 2, ""), false, func(match []int) bool {
 		if match[0] < len(s) && match[1] > from {
 			parts, from = append(parts, value.NewText(s[from:match[0]])), match[1]
 		}
-		return true
+		tooLarge = env.admit(len(parts) * valueSize)
+		return tooLarge == nil
 	})
-	return append(parts, value.NewText(s[from:])), err
+	return append(parts, value.NewText(s[from:])), cmp.Or(err, tooLarge)
 }

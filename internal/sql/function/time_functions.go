@@ -139,7 +139,7 @@ func (env *Env) zoneArgument(a []value.Value, i int) (*datetime.Zone, error) {
 	if i >= len(a) {
 		return env.Zone, nil
 	}
-	return env.zones.get(a[i].Text(), datetime.LookupZone)
+	return env.zones.get(a[i].Text(), "", func(name, _ string) (*datetime.Zone, error) { return datetime.LookupZone(name) })
 }
 
 func defineZones() {

@@ -48,6 +48,7 @@ type codec struct {
 }
 
 // AppendText appends v, which is not NULL, in the text format of its type.
+// It panics with a *sqlerr.Error on records so nested that escapes explode.
 func AppendText(dst []byte, v Value, t *Type, f *Format) []byte {
 	return t.codec.appendText(dst, v, t, f.orDefault())
 }

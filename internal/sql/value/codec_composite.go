@@ -73,11 +73,18 @@ var recordCodec = codec{
 
 func errRecordInput() error { return sqlerr.Unsupported("input of anonymous composite types") }
 
+// maxEscapes stops nested records, whose escapes double at each level, from
+// filling the memory.
+const maxEscapes = 1 << 24
+
 // quoteTail puts dst[start:] in double quotes, in place. Quotes and
 // backslashes in it are doubled, or else get a backslash.
 func quoteTail(dst []byte, start int, double bool) []byte {
 	from := len(dst)
 	extra := 2 + bytes.Count(dst[start:], []byte{'"'}) + bytes.Count(dst[start:], []byte{'\\'})
+	if extra > maxEscapes {
+		panic(sqlerr.New(sqlerr.ProgramLimitExceeded, "the text of a record or an array needs more than %d escapes", maxEscapes))
+	}
 	dst = slices.Grow(dst, extra)[:from+extra]
 	to := len(dst) - 1
 	for dst[to] = '"'; from > start; {

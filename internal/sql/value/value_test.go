@@ -121,3 +121,17 @@ func FuzzInput(f *testing.F) {
 		}
 	})
 }
+
+func TestNestedEscapesAreBounded(t *testing.T) {
+	v, typ := NewText(`"`), Text
+	for range 64 {
+		typ = RecordOf([]Field{{"f", typ}})
+		v = NewRecord(typ, []Value{v})
+	}
+	defer func() {
+		if err, _ := recover().(error); sqlerr.CodeOf(err) != sqlerr.ProgramLimitExceeded {
+			t.Errorf("got %v", err)
+		}
+	}()
+	AppendText(nil, v, typ, nil)
+}

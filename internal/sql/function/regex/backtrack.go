@@ -34,10 +34,10 @@ func (re *Regex) backtrack(ctx context.Context, s string, from int) ([]int, erro
 			continue
 		}
 		b.run(re.tree, start, func(end int) bool {
-			if best == nil || end > best[1] {
+			if best == nil || end != best[1] && end > best[1] == re.longest {
 				best = append([]int{start, end}, b.match[2:]...)
 			}
-			return !re.longest || end == len(s)
+			return re.longest && end == len(s) || !re.longest && end == start
 		})
 	}
 	return best, b.err

@@ -20,6 +20,7 @@ type translator struct {
 	dotStops, lineAnchors   bool // at newlines
 
 	groups     int
+	looking    []bool // for each open group, whether it is within a look-around
 	quantified bool
 	lazy       bool // the first quantifier is not greedy, so neither is the whole
 	backtracks bool
@@ -152,7 +153,10 @@ func (t *translator) atom(c rune) error {
 		return t.bracket()
 	case '\\':
 		return t.escape()
-	case ')', '|', '.', '^', '$':
+	case ')':
+		t.looking = t.looking[:max(len(t.looking)-1, 0)]
+		t.out.WriteRune(c)
+	case '|', '.', '^', '$':
 		t.out.WriteRune(c)
 	default:
 		t.char(c)
@@ -163,17 +167,19 @@ func (t *translator) atom(c rune) error {
 func (t *translator) group() error {
 	for opening, name := range map[string]string{"?=": ahead, "?!": notAhead, "?<=": behind, "?<!": notBehind} {
 		if t.eat(opening) {
-			t.backtracks = true
+			t.backtracks, t.looking = true, append(t.looking, true)
 			t.out.WriteString("(?P<" + name + ">")
 			return nil
 		}
 	}
-	switch {
-	case t.eat("?:"):
-		t.out.WriteString("(?:")
-	case t.eat("?#"):
+	if t.eat("?#") {
 		_, t.rest, _ = strings.Cut(t.rest, ")")
-	default:
+		return nil
+	}
+	looking := len(t.looking) > 0 && t.looking[len(t.looking)-1]
+	if t.looking = append(t.looking, looking); t.eat("?:") || looking {
+		t.out.WriteString("(?:")
+	} else {
 		t.groups++
 		fmt.Fprintf(&t.out, "(?P<g%d>", t.groups)
 	}
@@ -192,21 +198,22 @@ var (
 
 func (t *translator) escape() error {
 	c, _ := utf8.DecodeRuneInString(t.rest)
+	afterDigits := strings.TrimLeft(t.rest, "0123456789")
+	number, _ := strconv.Atoi(t.rest[:len(t.rest)-len(afterDigits)])
 	switch {
 	case classEscapes[c] != "":
 		t.out.WriteString("[" + classEscapes[t.next()] + "]")
 	case anchors[c] != "":
 		t.backtracks = t.backtracks || c == 'm' || c == 'M'
 		t.out.WriteString(anchors[t.next()])
-	case c >= '1' && c <= '9':
-		if int(c-'0') > t.groups {
-			return errInvalid("invalid backreference number")
-		}
+	case c >= '1' && c <= '9' && number <= t.groups:
 		kind := 'r'
-		if t.backtracks = true; t.fold {
+		if t.backtracks, t.rest = true, afterDigits; t.fold {
 			kind = 'i'
 		}
-		fmt.Fprintf(&t.out, "(?P<%c%c>)", kind, t.next())
+		fmt.Fprintf(&t.out, "(?P<%c%d>)", kind, number)
+	case c >= '1' && c <= '9' && number <= 9:
+		return errInvalid("invalid backreference number")
 	default:
 		c, err := t.escapedChar()
 		t.char(c)
@@ -227,6 +234,9 @@ func (t *translator) escapedChar() (rune, error) {
 	}
 	const hex = "0123456789abcdefABCDEF"
 	empty := t.rest == ""
+	if !empty && t.rest[0]-'0' <= 7 {
+		return number("01234567", 8, 1, 3)
+	}
 	c := t.next()
 	switch i := strings.IndexRune("abBefnrtv", c); {
 	case i >= 0:
@@ -237,8 +247,6 @@ func (t *translator) escapedChar() (rune, error) {
 		return number(hex, 16, 4, 4)
 	case c == 'U':
 		return number(hex, 16, 8, 8)
-	case c == '0':
-		return number("01234567", 8, 0, 2)
 	case c == 'c' && t.rest != "":
 		return t.next() & 31, nil
 	case empty, c >= '0' && c <= '9', c|0x20 >= 'a' && c|0x20 <= 'z':
@@ -264,6 +272,8 @@ func (t *translator) bracket() error {
 		switch {
 		case t.rest == "":
 			return errInvalid("brackets [] not balanced")
+		case t.eat("[."), t.eat("[="):
+			return sqlerr.Unsupported("a collating element in a regular expression")
 		case strings.HasPrefix(t.rest, "[:") && strings.Contains(t.rest[2:], ":]"):
 			end := strings.Index(t.rest[2:], ":]") + 4
 			t.out.WriteString(t.rest[:end])

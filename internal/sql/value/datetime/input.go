@@ -318,6 +318,9 @@ func (r *reading) takeWord(word string) error {
 		return nil
 	case "z":
 		return r.mark(foundZone)
+	case "dst":
+		r.offset += 3600
+		return nil
 	case "am", "pm":
 		r.pm = word == "pm"
 		return r.mark(foundMeridiem)

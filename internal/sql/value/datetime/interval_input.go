@@ -167,6 +167,9 @@ func (sum *tally) add(number string, sign int64, u unit) error {
 	if sum.micros, ok = addExact(sum.micros, micros); !ok || int64(int32(sum.days)) != sum.days || int64(int32(n)) != n && u >= unitDay {
 		return errField
 	}
+	if u == unitSecond && fraction != 0 {
+		return sum.mark(1<<unitSecond | 1<<unitMillisecond | 1<<unitMicrosecond)
+	}
 	return sum.mark(1 << u)
 }
 
