@@ -343,14 +343,5 @@ func plus(a, b uint64) uint64 {
 	return unlimited
 }
 
-// total returns the number of solutions of an operator.
-func total(op operator) (sum uint64) {
-	op.open()
-	for n := op.next(); n > 0; n = op.next() {
-		sum = plus(sum, n)
-	}
-	return sum
-}
-
 // Err returns the error of the run's context.
 func (m *Machine) Err() error { return m.ctx.Err() }

@@ -249,7 +249,7 @@ func (o *order) rank(k int) {
 // idsAreRanks reports whether a key has only counts, or only blank nodes, IRIs
 // and plain strings of the sorted dictionary.
 func (o *order) idsAreRanks(k int) bool {
-	low, high := store.ID(naturalTag), store.ID(0)
+	low, high := naturalTag, store.ID(0)
 	for i := range o.len() {
 		if id := o.row(i)[k]; id != 0 {
 			low, high = min(low, id), max(high, id)
