@@ -4,7 +4,6 @@ package console
 
 import (
 	"context"
-	"crypto/rand"
 	"embed"
 	"encoding/json"
 	"errors"
@@ -14,7 +13,6 @@ import (
 	"mime"
 	"net/http"
 	"path"
-	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
@@ -28,8 +26,8 @@ var (
 )
 
 // policy lets nothing run but the console's own files, so that data could do no
-// harm even if it did end up as markup. The editor's styles need the nonce.
-const policy = "default-src 'none'; script-src 'self'; style-src 'self' 'nonce-%s'; img-src 'self'; " +
+// harm even if it did end up as markup. The editor needs inline styles.
+const policy = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self'; " +
 	"connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
 type console struct {
@@ -58,10 +56,9 @@ func New(engine *sql.Engine, caller func(*http.Request) sql.SessionOptions) http
 }
 
 func servePage(w http.ResponseWriter, _ *http.Request) {
-	nonce := rand.Text()
-	w.Header().Set("Content-Security-Policy", fmt.Sprintf(policy, nonce))
+	w.Header().Set("Content-Security-Policy", policy)
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	_, _ = io.WriteString(w, strings.Replace(page, "{{nonce}}", nonce, 1))
+	_, _ = io.WriteString(w, page)
 }
 
 // contentTypes spares us the system's table, which on Windows is often wrong

@@ -51,7 +51,6 @@ export class Editor {
     this.#view = new cm.EditorView({
       parent,
       extensions: [
-        cm.EditorView.cspNonce.of(document.querySelector("meta[name=style-nonce]").content),
         cm.EditorView.contentAttributes.of({ "aria-label": "Query" }),
         cm.EditorView.updateListener.of((update) => update.docChanged && onChange()),
         cm.keymap.of([{ key: "Mod-Enter", run: () => (onRun(), true) }, ...cm.closeBracketsKeymap, ...cm.defaultKeymap, ...cm.historyKeymap]),
