@@ -15,7 +15,8 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 )
 
-// copyStallLimit is how long a COPY may wait for data, as it keeps other writers waiting.
+// copyStallLimit is how long a COPY may wait for data, since its transaction
+// may be keeping other writers waiting.
 const copyStallLimit = 10 * time.Minute
 
 func (c *conn) sendCopyOutResponse(copyOut sql.CopyOut) {

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -55,6 +57,11 @@ func run(args []string) int {
 		args = append(args[1:], "--help")
 	case args[0] == "--version":
 		args[0] = "version"
+	case args[0] == "query" && !slices.Contains(args, "--"):
+		// SQL that opens with a comment is not a flag.
+		if i := slices.IndexFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "--") && strings.Contains(arg, "\n") }); i > 0 {
+			args = slices.Concat(args[:i], args[i+1:], []string{"--", args[i]})
+		}
 	}
 	command, err := parser.Parse(args)
 	if err != nil {

@@ -46,6 +46,7 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("PLANETS", planets)
+			env.Setenv("NEWLINE", "\n")
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			env.Values[stageKey] = &stage{variables: env.Vars}
 			_, _, err := testcert.Write(env.WorkDir)

@@ -97,6 +97,9 @@ func (c *queryCommand) text(stdin io.Reader) (string, error) {
 
 func (c *queryCommand) runSQL(ctx context.Context, out *bufio.Writer, session *sql.Session, text string) error {
 	script, err := session.Script(text)
+	if e, ok := errors.AsType[*sqlerr.Error](err); ok && e.Code == sqlerr.SyntaxError && strings.Contains(text, "{") && !strings.Contains(strings.ToLower(text), "sparql") {
+		return e.WithHint("If this is SPARQL, add --sparql.")
+	}
 	if err != nil {
 		return err
 	}
