@@ -54,7 +54,7 @@ func (s *Snapshot) decode(id ID) *decodedTerm {
 	if len(term.key) > maxCachedKey {
 		return term
 	}
-	terms := min(maxCacheSlots, max(minCacheSlots, int(s.main.sortedEnd)+len(s.deltaKeys)))
+	terms := min(maxCacheSlots, max(minCacheSlots, int(s.main.sortedEnd)+s.delta.count))
 	cache := s.main.cache.Load()
 	if cache == nil || len(cache.slots) < terms || cache.bytes.Load() > maxCacheBytes {
 		cache = &termCache{slots: make([]atomic.Pointer[decodedTerm], 1<<bits.Len(uint(terms-1)))}

@@ -18,7 +18,8 @@ type editor struct {
 	effects, changedStatements int64
 	// deferred, if not nil, gathers the net effect of many small operations.
 	deferred map[quad]bool
-	declared map[string]bool // the names of state.prefixes
+	// ownsPrefixes means that no other editor appends to the same slice.
+	ownsPrefixes bool
 }
 
 // overlays are what an edit must release when it is kept or undone.
@@ -102,7 +103,7 @@ func (e *editor) applyNext(r *recordReader) (err error) {
 		return errMalformed
 	}
 	e.backlog += max(1, statements, (length-len(r.data))/recordBytesPerStatement)
-	e.deltaKeys, e.hugeIntegers = e.main.terms.keys, e.main.terms.hugeIntegers
+	e.delta = e.main.terms.deltaKeys
 	return nil
 }
 
@@ -112,16 +113,14 @@ func (e *editor) schemaChanged() {
 }
 
 func (e *editor) declare(p rdfio.Prefix) {
-	if e.declared == nil {
-		e.declared, e.prefixes = map[string]bool{}, slices.Clip(e.prefixes)
-		for _, other := range e.prefixes {
-			e.declared[other.Name] = true
-		}
+	if _, declared := e.namespaces.get(p.Name); declared {
+		return
 	}
-	if !e.declared[p.Name] {
-		e.declared[p.Name], e.prefixes = true, append(e.prefixes, p)
-		e.schemaChanged()
+	if !e.ownsPrefixes {
+		e.prefixes, e.ownsPrefixes = slices.Clip(e.prefixes), true
 	}
+	e.prefixes, e.namespaces = append(e.prefixes, p), e.namespaces.with(p.Name, p.IRI)
+	e.schemaChanged()
 }
 
 // readStatements leaves out a deletion that has an unknown term.

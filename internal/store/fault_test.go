@@ -12,6 +12,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/vfs"
+	"github.com/tpgwire/tpgwire/internal/vfs/vfstest"
 )
 
 // step is a transaction, or something that must change nothing.
@@ -94,8 +95,8 @@ func newTrial(t *testing.T, seed int) *trial {
 }
 
 // options call before with the number of each operation.
-func (t *trial) options(before func(n int, op vfs.Op) error) Options {
-	return Options{MergeThreshold: -1, FS: vfs.Faulty{FS: t.disk, Before: func(op vfs.Op, _ string) error {
+func (t *trial) options(before func(n int, op vfstest.Op) error) Options {
+	return Options{MergeThreshold: -1, FS: vfstest.Faulty{FS: t.disk, Before: func(op vfstest.Op, _ string) error {
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		t.operations++
@@ -155,7 +156,7 @@ func expectNoGarbage(t testing.TB, files vfs.FS, dir string) {
 func TestCrashAtEachOperation(t *testing.T) {
 	for seed := range scaled(1, 20) {
 		trial := newTrial(t, seed)
-		s := must(Open("db", trial.options(func(int, vfs.Op) error {
+		s := must(Open("db", trial.options(func(int, vfstest.Op) error {
 			for _, survives := range []float64{0, 0.5, 0.8, 1} {
 				trial.survivesCrash(survives)
 			}
@@ -174,13 +175,13 @@ func TestCrashAtEachOperation(t *testing.T) {
 func TestFailureOfEachOperation(t *testing.T) {
 	modes := map[string]struct {
 		lasts   bool
-		affects []vfs.Op
+		affects []vfstest.Op
 		err     error
 	}{
 		"once":      {false, nil, syscall.EIO},
 		"lasting":   {true, nil, syscall.EIO},
-		"full disk": {true, []vfs.Op{vfs.OpCreate, vfs.OpWrite}, syscall.ENOSPC},
-		"syncs":     {true, []vfs.Op{vfs.OpSync, vfs.OpSyncDir}, syscall.EIO},
+		"full disk": {true, []vfstest.Op{vfstest.OpCreate, vfstest.OpWrite}, syscall.ENOSPC},
+		"syncs":     {true, []vfstest.Op{vfstest.OpSync, vfstest.OpSyncDir}, syscall.EIO},
 	}
 	for name, mode := range modes {
 		t.Run(name, func(t *testing.T) {
@@ -188,7 +189,7 @@ func TestFailureOfEachOperation(t *testing.T) {
 			for first := 1; ; first++ {
 				trial := newTrial(t, first)
 				struck, healed := false, false
-				options := trial.options(func(_ int, op vfs.Op) error {
+				options := trial.options(func(_ int, op vfstest.Op) error {
 					if mode.affects != nil && !slices.Contains(mode.affects, op) {
 						trial.operations--
 						return nil
@@ -247,19 +248,19 @@ func (t *trial) runWithFaults(options Options, fault error, struck func() bool, 
 // gate holds up the first operation that matches, until it is opened.
 type gate struct {
 	mu      sync.Mutex
-	op      vfs.Op
+	op      vfstest.Op
 	suffix  string
 	reached chan struct{}
 	open    chan error
 }
 
-func (g *gate) arm(op vfs.Op, suffix string) {
+func (g *gate) arm(op vfstest.Op, suffix string) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.op, g.suffix, g.reached, g.open = op, suffix, make(chan struct{}), make(chan error)
 }
 
-func (g *gate) before(op vfs.Op, name string) error {
+func (g *gate) before(op vfstest.Op, name string) error {
 	g.mu.Lock()
 	matches, reached, open := op == g.op && strings.HasSuffix(name, g.suffix), g.reached, g.open
 	if matches {
@@ -282,15 +283,15 @@ func async(f func() error) <-chan error {
 func TestCrashAtEachOperationOfAMergeWithCommitsDuringIt(t *testing.T) {
 	trial := newTrial(t, 0)
 	var g gate
-	options := trial.options(func(int, vfs.Op) error {
+	options := trial.options(func(int, vfstest.Op) error {
 		trial.survivesCrash(0.5)
 		return nil
 	})
-	options.FS = vfs.Faulty{FS: options.FS, Before: g.before}
+	options.FS = vfstest.Faulty{FS: options.FS, Before: g.before}
 	s := openStore(t, "db", options)
 	check(t, trial.runStep(s, insertStep("before", numbered(0, 9))))
 	for i, suffix := range []string{".index", nextManifestName} {
-		g.arm(vfs.OpCreate, suffix)
+		g.arm(vfstest.OpCreate, suffix)
 		merged := async(func() error { return s.Compact(t.Context()) })
 		<-g.reached
 		check(t, trial.runStep(s, insertStep("during", numbered(20+20*i, 9))))
@@ -306,10 +307,10 @@ func TestFailureOfEachOperationOfASpillingLoad(t *testing.T) {
 	for first, spilled := 1, false; ; first++ {
 		disk, operations := vfs.NewMemory(), 0
 		var mu sync.Mutex
-		s := must(Open("db", Options{Memory: 16 << 10, FS: vfs.Faulty{FS: disk, Before: func(op vfs.Op, name string) error {
+		s := must(Open("db", Options{Memory: 16 << 10, FS: vfstest.Faulty{FS: disk, Before: func(op vfstest.Op, name string) error {
 			mu.Lock()
 			defer mu.Unlock()
-			if !strings.HasSuffix(name, tempSuffix) || op == vfs.OpRemove {
+			if !strings.HasSuffix(name, tempSuffix) || op == vfstest.OpRemove {
 				return nil
 			}
 			spilled = true
@@ -339,13 +340,13 @@ func TestCommitsShareASyncAndItsFailure(t *testing.T) {
 	for _, outcome := range []error{nil, syscall.EIO} {
 		var g gate
 		syncs := 0
-		s := openStore(t, "db", Options{FS: vfs.Faulty{FS: vfs.NewMemory(), Before: func(op vfs.Op, name string) error {
-			if op == vfs.OpSync {
+		s := openStore(t, "db", Options{FS: vfstest.Faulty{FS: vfs.NewMemory(), Before: func(op vfstest.Op, name string) error {
+			if op == vfstest.OpSync {
 				syncs++
 			}
 			return g.before(op, name)
 		}}})
-		g.arm(vfs.OpSync, logSuffix)
+		g.arm(vfstest.OpSync, logSuffix)
 		var results []<-chan error
 		for i := range 5 {
 			// Getting the turn shows that the commit before is queued.
@@ -385,11 +386,11 @@ func TestCommitsShareASyncAndItsFailure(t *testing.T) {
 func TestLoadThatFailedAfterItsRenameIsNotFoundBeneathLaterCommits(t *testing.T) {
 	trial := newTrial(t, 0)
 	armed, broken := false, false
-	s := openStore(t, "db", trial.options(func(_ int, op vfs.Op) error {
+	s := openStore(t, "db", trial.options(func(_ int, op vfstest.Op) error {
 		if broken {
 			return syscall.EIO
 		}
-		broken = armed && op == vfs.OpRename
+		broken = armed && op == vfstest.OpRename
 		return nil
 	}))
 	armed = true

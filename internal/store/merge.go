@@ -43,7 +43,7 @@ func (s *Store) mergeThreshold(snapshot *Snapshot) int {
 func (s *Store) mergeDue(snapshot *Snapshot) bool {
 	// Terms count too, as those of transactions that rolled back are in no record.
 	threshold := s.mergeThreshold(snapshot)
-	return threshold > 0 && max(snapshot.backlog, len(snapshot.deltaKeys)/4) >= threshold
+	return threshold > 0 && max(snapshot.backlog, snapshot.delta.count/4) >= threshold
 }
 
 func (s *Store) considerMergeLocked() {

@@ -264,8 +264,8 @@ func (m *model) verifyTerm(s *Snapshot, term rdf.Term) {
 // verifyPattern slices by each position of the probe.
 func (m *model) verifyPattern(s *Snapshot, want dataset, probe rdf.Quad) {
 	positions := func(q rdf.Quad) [3]rdf.Term { return [3]rdf.Term{q.Subject, q.Predicate, q.Object} }
-	graph, graphKnown := s.Lookup(probe.Graph)
-	if exists := graphKnown && s.HasGraph(graph); exists != (probe.Graph.IsZero() || want.graphs[probe.Graph]) {
+	graph, exists := s.FindGraph(probe.Graph)
+	if exists != (probe.Graph.IsZero() || want.graphs[probe.Graph]) {
 		m.Fatalf("graph %s exists: %v", probe.Graph, exists)
 	}
 	for dim, term := range positions(probe) {
@@ -275,7 +275,7 @@ func (m *model) verifyPattern(s *Snapshot, want dataset, probe rdf.Quad) {
 				matches++
 			}
 		}
-		if id, ok := s.Lookup(term); ok && graphKnown {
+		if id, ok := s.Lookup(term); ok && exists {
 			got = s.Graph(graph).Slice(dim, id).Size()
 		}
 		if got != matches {

@@ -131,7 +131,7 @@ func (f *folder) recover(ctx context.Context) (_ *recovered, err error) {
 	if err != nil {
 		return nil, err
 	}
-	r.state = newState(main, schema{schemaVersion: counter.Add(1), prefixes: builtinPrefixes})
+	r.state = newState(main, newSchema())
 	if err := r.replay(ctx, f.path(manifestName), r.manifest.record); err != nil {
 		return nil, err
 	}

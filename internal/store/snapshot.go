@@ -26,10 +26,9 @@ type state struct {
 	main         *generation
 	defaultGraph hypertrie.Node
 	// changed has the graphs that differ from main's.
-	changed      *tree[ID, *graph]
-	deltaKeys    []string
-	hugeIntegers bool
-	history      *change
+	changed *tree[ID, *graph]
+	delta   deltaKeys
+	history *change
 	schema
 
 	// commit identifies the last commit. A merge keeps it.
@@ -44,6 +43,7 @@ type state struct {
 type schema struct {
 	schemaVersion uint64
 	prefixes      []rdfio.Prefix
+	namespaces    *tree[string, string] // the prefixes by name
 	meta          *tree[string, string]
 }
 
@@ -52,6 +52,14 @@ var builtinPrefixes = []rdfio.Prefix{
 	{Name: "rdfs", IRI: rdf.RDFSNamespace},
 	{Name: "xsd", IRI: rdf.XSDNamespace},
 	{Name: "owl", IRI: rdf.OWLNamespace},
+}
+
+func newSchema() schema {
+	s := schema{schemaVersion: counter.Add(1), prefixes: builtinPrefixes}
+	for _, p := range s.prefixes {
+		s.namespaces = s.namespaces.with(p.Name, p.IRI)
+	}
+	return s
 }
 
 // graph is the immutable state of a changed graph.
@@ -134,6 +142,12 @@ func (s *Snapshot) HasGraph(id ID) bool {
 	return exists
 }
 
+// FindGraph returns the id of a graph that exists. The zero Term is the default graph.
+func (s *Snapshot) FindGraph(name rdf.Term) (ID, bool) {
+	id, known := s.Lookup(name)
+	return id, known && s.HasGraph(id)
+}
+
 // Graphs returns the named graphs in ascending order. The slice is shared.
 func (s *Snapshot) Graphs() []ID {
 	if list := s.graphList.Load(); list != nil {
@@ -159,6 +173,11 @@ func (s *Snapshot) Graphs() []ID {
 // Prefixes returns rdf, rdfs, xsd and owl, and then the first declaration of each
 // other name in the loaded files. The slice is shared.
 func (s *Snapshot) Prefixes() []rdfio.Prefix { return slices.Clip(s.prefixes) }
+
+// Namespace returns the IRI that a prefix stands for.
+func (s *Snapshot) Namespace(prefix string) (iri string, ok bool) {
+	return s.namespaces.get(prefix)
+}
 
 // Meta returns the value that Tx.SetMeta gave a key.
 func (s *Snapshot) Meta(key string) (string, bool) { return s.meta.get(key) }

@@ -16,6 +16,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 	"github.com/tpgwire/tpgwire/internal/vfs"
+	"github.com/tpgwire/tpgwire/internal/vfs/vfstest"
 )
 
 func TestSecondWriterLearnsWhoHasTheStore(t *testing.T) {
@@ -46,8 +47,8 @@ func TestReadOnlyStoreFollowsTheWriterAndChangesNothing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		disk := vfs.NewMemory()
 		s := openStore(t, "db", Options{FS: disk})
-		follower := openStore(t, "db", Options{ReadOnly: true, FS: vfs.Faulty{FS: disk, Before: func(op vfs.Op, name string) error {
-			if op != vfs.OpOpen && op != vfs.OpRead && op != vfs.OpList {
+		follower := openStore(t, "db", Options{ReadOnly: true, FS: vfstest.Faulty{FS: disk, Before: func(op vfstest.Op, name string) error {
+			if op != vfstest.OpOpen && op != vfstest.OpRead && op != vfstest.OpList {
 				t.Errorf("the reader did %s on %s", op, name)
 			}
 			return nil
@@ -143,6 +144,9 @@ func TestFirstDeclarationOfAPrefixStays(t *testing.T) {
 		s = openStore(t, "db", options)
 		if got := s.current.Load().Prefixes(); !slices.Equal(got, want) {
 			t.Fatalf("got %v, want %v", got, want)
+		}
+		if got, _ := s.current.Load().Namespace("a"); got != "x:1" {
+			t.Fatalf("a: stands for %q", got)
 		}
 		check(t, s.Compact(t.Context()))
 	}

@@ -43,10 +43,29 @@ type deltaTerms struct {
 	// mu guards ids against readers. The writer reads without it.
 	mu  sync.RWMutex
 	ids map[string]ID
-	// keys is the writer's. Each snapshot has a slice of it.
-	keys []string
-	// hugeIntegers is the writer's too.
+	// deltaKeys is the writer's. Each snapshot has a copy.
+	deltaKeys
+}
+
+// deltaKeys lists the delta terms. A copy stays as it is when the original grows.
+type deltaKeys struct {
+	// pages spare a commit the copying of one long slice.
+	pages        []*[deltaPage]string
+	count        int
 	hugeIntegers bool
+}
+
+const deltaPage = 256
+
+func (d *deltaKeys) add(key string) {
+	if d.count%deltaPage == 0 {
+		d.pages = append(d.pages, new([deltaPage]string))
+	}
+	d.pages[d.count/deltaPage][d.count%deltaPage] = key
+	d.count++
+	if group := rdf.KeyGroup(key); group.Class() == rdf.ClassInteger {
+		d.hugeIntegers = d.hugeIntegers || !group.Int64Range().Contains(key)
+	}
 }
 
 // find is for the writer.
@@ -63,11 +82,8 @@ func (g *generation) intern(key []byte) ID {
 		return id
 	}
 	t, own := &g.terms, string(key)
-	id := ID(key[0])<<groupShift | (g.sortedEnd + ID(len(t.keys)))
-	t.keys = append(t.keys, own)
-	if group := rdf.KeyGroup(own); group.Class() == rdf.ClassInteger {
-		t.hugeIntegers = t.hugeIntegers || !group.Int64Range().Contains(own)
-	}
+	id := ID(key[0])<<groupShift | (g.sortedEnd + ID(t.count))
+	t.add(own)
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.ids == nil {
@@ -95,7 +111,7 @@ func (s *Snapshot) LookupKey(key []byte) (ID, bool) {
 	if len(key) == 0 {
 		return 0, true
 	}
-	if id, ok := s.main.findInMain(key); ok || len(s.deltaKeys) == 0 {
+	if id, ok := s.main.findInMain(key); ok || s.delta.count == 0 {
 		return id, ok
 	}
 	t := &s.main.terms
@@ -109,7 +125,7 @@ func (s *Snapshot) LookupKey(key []byte) (ID, bool) {
 }
 
 func (s *state) hasTerm(id ID) bool {
-	return id < s.main.sortedEnd || id > countMask && id < FirstComputed && id&countMask-s.main.sortedEnd < ID(len(s.deltaKeys))
+	return id < s.main.sortedEnd || id > countMask && id < FirstComputed && id&countMask-s.main.sortedEnd < ID(s.delta.count)
 }
 
 // deltaKey is for any id that is not main's.
@@ -120,7 +136,8 @@ func (s *state) deltaKey(id ID) string {
 	if !s.hasTerm(id) {
 		panic(s.main.strayID(id))
 	}
-	return s.deltaKeys[id&countMask-s.main.sortedEnd]
+	at := id&countMask - s.main.sortedEnd
+	return s.delta.pages[at/deltaPage][at%deltaPage]
 }
 
 func (s *state) inMain(id ID) bool { return id-1 < s.main.sortedEnd-1 }
@@ -199,10 +216,10 @@ func (g *generation) findGroups() (spans []groupSpan) {
 func (s *Snapshot) SortedEnd() ID { return s.main.sortedEnd }
 
 // HasDeltaTerms reports whether any term has an id beyond SortedEnd.
-func (s *Snapshot) HasDeltaTerms() bool { return len(s.deltaKeys) > 0 }
+func (s *Snapshot) HasDeltaTerms() bool { return s.delta.count > 0 }
 
 // HasHugeDeltaIntegers reports whether a delta term is an integer beyond int64.
-func (s *Snapshot) HasHugeDeltaIntegers() bool { return s.hugeIntegers }
+func (s *Snapshot) HasHugeDeltaIntegers() bool { return s.delta.hugeIntegers }
 
 // Seek returns main's first id whose key is at or above key, or SortedEnd.
 func (s *Snapshot) Seek(key []byte) ID {

@@ -11,6 +11,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 	"github.com/tpgwire/tpgwire/internal/vfs"
+	"github.com/tpgwire/tpgwire/internal/vfs/vfstest"
 )
 
 func expectError(t *testing.T, got, want error) {
@@ -165,10 +166,10 @@ func TestRefusedWrites(t *testing.T) {
 func TestLargeLoadOvertakesAMerge(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var g gate
-		options := Options{FS: vfs.Faulty{FS: vfs.NewMemory(), Before: g.before}}
+		options := Options{FS: vfstest.Faulty{FS: vfs.NewMemory(), Before: g.before}}
 		s := openStore(t, "db", options)
 		check(t, insert(t, s, numbered(0, 10)))
-		g.arm(vfs.OpCreate, ".index")
+		g.arm(vfstest.OpCreate, ".index")
 		merged := async(func() error { return s.Compact(t.Context()) })
 		<-g.reached
 		check(t, insert(t, s, numbered(10, 10)))

@@ -1,5 +1,5 @@
 // Package vfs is the little of a file system that a store needs: the operating
-// system's, one in memory that can lose unsynced writes, and one that fails.
+// system's, and one in memory that can lose unsynced writes.
 package vfs
 
 import (

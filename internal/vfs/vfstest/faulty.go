@@ -1,6 +1,11 @@
-package vfs
+// Package vfstest makes a file system fail.
+package vfstest
 
-import "io/fs"
+import (
+	"io/fs"
+
+	"github.com/tpgwire/tpgwire/internal/vfs"
+)
 
 // Op is an operation that Faulty can fail.
 type Op string
@@ -22,7 +27,7 @@ const (
 // Faulty asks Before about each operation, which fails if that returns an error.
 // A failed write leaves half of its bytes, as on a full disk.
 type Faulty struct {
-	FS
+	vfs.FS
 	Before func(op Op, name string) error
 }
 
@@ -33,7 +38,7 @@ func (f Faulty) do(op Op, name string, run func() error) error {
 	return run()
 }
 
-func (f Faulty) file(op Op, name string, open func(string) (File, error)) (File, error) {
+func (f Faulty) file(op Op, name string, open func(string) (vfs.File, error)) (vfs.File, error) {
 	file := faultyFile{fs: f, name: name}
 	if err := f.do(op, name, func() (err error) { file.File, err = open(name); return err }); err != nil {
 		return nil, err
@@ -41,11 +46,11 @@ func (f Faulty) file(op Op, name string, open func(string) (File, error)) (File,
 	return file, nil
 }
 
-func (f Faulty) Create(name string) (File, error) { return f.file(OpCreate, name, f.FS.Create) }
-func (f Faulty) Open(name string) (File, error)   { return f.file(OpOpen, name, f.FS.Open) }
-func (f Faulty) Edit(name string) (File, error)   { return f.file(OpOpen, name, f.FS.Edit) }
+func (f Faulty) Create(name string) (vfs.File, error) { return f.file(OpCreate, name, f.FS.Create) }
+func (f Faulty) Open(name string) (vfs.File, error)   { return f.file(OpOpen, name, f.FS.Open) }
+func (f Faulty) Edit(name string) (vfs.File, error)   { return f.file(OpOpen, name, f.FS.Edit) }
 
-func (f Faulty) Map(name string) (m Mapping, err error) {
+func (f Faulty) Map(name string) (m vfs.Mapping, err error) {
 	err = f.do(OpOpen, name, func() (err error) { m, err = f.FS.Map(name); return err })
 	return m, err
 }
@@ -68,7 +73,7 @@ func (f Faulty) SyncDir(dir string) error {
 }
 
 type faultyFile struct {
-	File
+	vfs.File
 	fs   Faulty
 	name string
 }
