@@ -29,6 +29,7 @@ var sections = []section{
 	{"views", "Views and pushdown, beside the same question in SPARQL", benchViews},
 	{"postgres", "Wire protocol, beside PostgreSQL 15", benchPostgres},
 	{"virtuoso", "Loading and HTTP, beside Virtuoso", benchVirtuoso},
+	{"growth", "Large input at full size, beside a tenth of it", benchGrowth},
 	{"patterns", "Seeded random patterns on three graphs, beside DuckDB", benchPatterns},
 	{"orders", "The join's label order, beside other orders and pairwise joins", benchOrders},
 }

@@ -84,6 +84,8 @@ func syntaxError(err error, arg syntax.Expr) error {
 	code := sqlerr.SyntaxError
 	if e.TooDeep {
 		code = sqlerr.StatementTooComplex
+	} else if e.TooLarge {
+		code = sqlerr.ProgramLimitExceeded
 	}
 	result := sqlerr.New(code, "syntax error in SPARQL: %w", err)
 	switch arg := arg.(type) {
