@@ -60,8 +60,9 @@ func isInterruption(err error) bool {
 
 // panicError turns what recover returned into the error of one statement.
 func panicError(recovered any) error {
-	if corrupt, ok := recovered.(*store.CorruptError); ok {
-		return corrupt
+	switch recovered.(type) {
+	case *store.CorruptError, *sqlerr.Error: // raised where no error can be returned
+		return recovered.(error)
 	}
 	return sqlerr.New(sqlerr.InternalError, "internal error: %v", recovered).WithDetail("%s", debug.Stack())
 }

@@ -66,6 +66,21 @@ func TestEveryWayToStopAQuery(t *testing.T) {
 	}
 }
 
+func TestRepeatedRowCanBeStopped(t *testing.T) {
+	c := newFixture(t, sql.Options{}).session()
+	c.load(numbers(1000))
+	r := must(c.Query(background, `SELECT * FROM sparql('SELECT ?a { ?a :n 1 . [] :n [] . [] :n [] . [] :n [] }')`, nil))
+	rows := 0
+	for ; r.Next() && rows < 1_000_000; rows++ {
+		if rows == 10_000 {
+			c.Cancel()
+		}
+	}
+	if expectCode(t, r.Close(), sqlerr.QueryCanceled); rows <= 10_000 {
+		t.Errorf("only %d rows", rows)
+	}
+}
+
 func TestCancelNeedsTheSecretAndARunningStatement(t *testing.T) {
 	f := newFixture(t, sql.Options{})
 	c := f.session()

@@ -20,12 +20,8 @@ import (
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
-const (
-	// maxPlans bounds the plans of one statement, which differ by settings and parameter types.
-	maxPlans = 8
-	// maxColumns is what PostgreSQL allows in a result.
-	maxColumns = 1664
-)
+// maxPlans bounds the plans of one statement, which differ by settings and parameter types.
+const maxPlans = 8
 
 // call is the circumstances of one run of a statement.
 type call struct {
@@ -186,8 +182,6 @@ func (pl *planner) plan(types []*value.Type) (*plan, error) {
 		return nil, errNoValueYet
 	case err != nil:
 		return nil, err
-	case len(q.Columns()) > maxColumns:
-		return nil, sqlerr.New(sqlerr.TooManyColumns, "target lists can have at most %d entries", maxColumns)
 	}
 	return newPlan(q, resolver.Needs()), nil
 }
@@ -287,6 +281,7 @@ func systemTable(schema, name string) source.Table {
 	for i, c := range t.Columns {
 		columns[i] = source.Column{Name: c.Name, Type: c.Type, Typmod: c.Typmod, Key: i == 0 && c.Name == "oid" && strings.HasPrefix(name, "pg_")}
 	}
+	columns = append(columns, source.Column{Name: "tableoid", Type: value.Oid, Typmod: value.NoTypmod, Hidden: true})
 	return source.Computed(columns, func(session source.Session) ([][]value.Value, error) {
 		return session.(*stream).session.catalog.Rows(t)
 	})

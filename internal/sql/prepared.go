@@ -11,9 +11,6 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/value"
 )
 
-// maxParams is what the protocol can count.
-const maxParams = 1<<16 - 1
-
 // prepared is a statement whose parameter types and columns have been settled,
 // by a Parse message or by PREPARE. The two share one set of names.
 type prepared struct {
@@ -89,9 +86,6 @@ func (s *Session) prepare(name string, p *prepared) error {
 		if limit := s.engine.options.MaxStatements; named >= limit {
 			return sqlerr.New(sqlerr.ConfigurationLimitExceeded, "a session is limited to %d prepared statements", limit)
 		}
-	}
-	if st.params > maxParams {
-		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a statement is limited to %d parameters", maxParams)
 	}
 	if st.query != nil {
 		planned, err := s.planAhead(st, &call{types: p.types})

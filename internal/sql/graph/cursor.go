@@ -21,18 +21,22 @@ type Cursor struct {
 
 	rows  *sparql.Rows // nil if there are none
 	batch sparql.Batch
-	// next is the batch's first unread row, and repeats how often row is still to come.
-	next    int
-	row     []store.ID
-	repeats uint64
+	next  int // the batch's first unread row
+	row   []store.ID
+	// repeats is how often row is still to come, of which Step may give allowance.
+	repeats, allowance uint64
 
 	values []value.Value
 }
 
-// Refill fetches the next batch, and reports whether there is one.
+// maxRepeats brings the caller back to Refill, and so to its check for
+// cancellation, when one row stands for very many.
+const maxRepeats = 1 << 12
+
+// Refill makes more rows ready for Step, and reports whether there are any.
 func (c *Cursor) Refill() (_ bool, err error) {
-	if c.rows == nil {
-		return false, nil
+	if c.allowance = maxRepeats; c.rows == nil || c.repeats > 0 {
+		return c.rows != nil, nil
 	}
 	c.next = 0
 	if c.batch, err = c.rows.Next(); err != nil {
@@ -46,10 +50,14 @@ func (c *Cursor) Refill() (_ bool, err error) {
 	return c.batch.Len() > 0, nil
 }
 
-// Step moves to the batch's next row, and reports whether it has one.
+// Step moves to the next row, and reports whether one is ready.
 func (c *Cursor) Step() bool {
 	if c.repeats > 0 {
+		if c.allowance == 0 {
+			return false
+		}
 		c.repeats--
+		c.allowance--
 		return true
 	}
 	if c.next >= len(c.batch.Counts) {
