@@ -21,6 +21,7 @@ SELECT «percentile_cont(0.5, height); mode() WITHIN GROUP (ORDER BY age) OVER (
 
 -- Grouping sets.
 SELECT city, active, count(*), sum(age), grouping(city, active), grouping(active) FROM person GROUP BY «ROLLUP (city, active); CUBE (city, active); GROUPING SETS (city, active, ()); city, ROLLUP (active); ROLLUP ((city, active)); GROUPING SETS ((city, active), (active, city)); DISTINCT ROLLUP (city, active), ROLLUP (city); GROUPING SETS (CUBE (1), ROLLUP (2)); city, active; ROLLUP (city)»;
+SELECT a, b FROM (SELECT country AS a, country AS b FROM city) t GROUP BY «ROLLUP (a, b); a»;
 SELECT country, count(*) FROM city WHERE false GROUP BY GROUPING SETS (country, (), ());
 SELECT country, count(DISTINCT name), array_agg(name ORDER BY name) FROM city GROUP BY ROLLUP (country) HAVING «country IS NULL; grouping(country) = 1; country = 'NO'» ORDER BY grouping(country), 1;
 SELECT * FROM (SELECT upper(country) AS c, 'x' AS x, count(*) FROM city GROUP BY CUBE (1)) t WHERE c IS NULL;

@@ -165,7 +165,7 @@ func (x *explainer) describe(n plan.Node) string {
 		}
 		x.condition("Hash Cond", keys)
 		if n.Seek != nil {
-			x.detail("Look-ups", fmt.Sprintf("the first %d use the second plan", n.SeekLimit))
+			x.detail("Look-ups", fmt.Sprintf("by the second plan, until they cost as much as %d rows", n.TableRows))
 		}
 		return "Hash"
 	case *plan.Materialize:

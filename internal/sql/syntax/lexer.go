@@ -1,12 +1,19 @@
 package syntax
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 )
 
-// maxNameLength is where PostgreSQL cuts names.
-const maxNameLength = 63
+const (
+	// maxNameLength is where PostgreSQL cuts names.
+	maxNameLength = 63
+	// maxTokens bounds the memory that parsing one text can take.
+	maxTokens = 4_000_000
+)
 
 type tokenKind uint8
 
@@ -39,16 +46,20 @@ type token struct {
 type lexer struct {
 	src    string
 	pos    int
+	limit  int
 	tokens []token
 }
 
-// tokenize returns the tokens of src. The last is an endToken, or a badToken
-// with its error.
-func tokenize(src string) (tokens []token, err error) {
-	l := lexer{src: src, tokens: make([]token, 0, min(len(src)/4+2, 256))}
+// tokenize returns up to limit tokens of src, and then an endToken, or a
+// badToken with its error.
+func tokenize(src string, limit int) (tokens []token, err error) {
+	l := lexer{src: src, limit: limit, tokens: make([]token, 0, min(len(src)/4+2, 256))}
 	last := token{kind: endToken, start: len(src), end: len(src)}
 	if err = l.run(); err != nil {
 		last.kind = badToken
+	}
+	if err != nil && len(l.tokens) >= limit { // there is no point in parsing up to there
+		l.tokens = nil
 	}
 	l.tokens = append(l.tokens, last)
 	markQueries(l.tokens)
@@ -61,6 +72,12 @@ func (l *lexer) run() (err error) {
 		start := l.pos
 		t := l.scan()
 		t.start, t.end = start, l.pos
+		if len(l.tokens) >= l.limit {
+			fail(sqlerr.ProgramLimitExceeded, start, "SQL text has more than %d tokens", l.limit)
+		}
+		if len(l.tokens) == cap(l.tokens) { // append would copy a long list many times over
+			l.tokens = slices.Grow(l.tokens, len(l.tokens))
+		}
 		l.tokens = append(l.tokens, t)
 	}
 	return nil

@@ -54,7 +54,7 @@ type parser struct {
 
 func newParser(text string) *parser {
 	checkEncoding(text)
-	tokens, err := tokenize(text)
+	tokens, err := tokenize(text, maxTokens)
 	return &parser{src: text, tokens: tokens, lexError: err}
 }
 

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
@@ -18,8 +19,10 @@ import (
 const (
 	// maxWork bounds the size of a query once views, and forms such as BETWEEN
 	// that repeat an operand, are written out.
-	maxWork = 10_000_000
-	// maxDepth bounds nesting through views; the parser bounds it within a statement.
+	maxWork = 5_000_000
+	// partSize is about the memory that one part of a query takes while it is bound.
+	partSize = 256
+	// maxDepth bounds nesting through views and common tables; the parser bounds it within a statement.
 	maxDepth = 2 * syntax.MaxDepth
 	// maxColumns is PostgreSQL's limit on a select list.
 	maxColumns = 1664
@@ -43,8 +46,13 @@ type binder struct {
 	query   *plan.Query
 	slots   []slotInfo
 	// views are those being bound, outermost first.
-	views       []source.Relation
-	work, depth int
+	views []source.Relation
+	// tables lists the common tables, each after those that it reads.
+	tables []*plan.CommonTable
+	// work counts the parts of the query, of which so many are charged to the budget.
+	work, charged int
+	// deepest is the greatest depth reached, in the common table being bound if there is one.
+	depth, deepest int
 	// names holds the result names of the column references and scalar subqueries bound so far.
 	names map[syntax.Expr]string
 }
@@ -92,6 +100,7 @@ func BindRow(ctx context.Context, exprs []syntax.Expr, types []*value.Type, opts
 func run(ctx context.Context, opts Options, bind func(*binder) result) (q *plan.Query, err error) {
 	defer catch(&err)
 	b := &binder{ctx: ctx, catalog: opts.Catalog, env: opts.Env, query: &plan.Query{}, names: map[syntax.Expr]string{}}
+	defer func() { budget.From(ctx).Give(int64(b.charged) * partSize) }()
 	if b.env == nil {
 		b.env = &function.Env{Context: ctx}
 	}
@@ -100,6 +109,9 @@ func run(ctx context.Context, opts Options, bind func(*binder) result) (q *plan.
 		b.query.Params = append(b.query.Params, cmp.Or(typ, value.Unknown))
 	}
 	r := bind(b)
+	for _, t := range b.tables {
+		t.Usage = new(plan.UsageOf(t.Input))
+	}
 	b.query.Root, b.query.Columns = r.node, make([]source.Column, len(r.columns))
 	for i, c := range r.columns {
 		b.query.Outputs = append(b.query.Outputs, c.expr)
@@ -143,20 +155,27 @@ func (b *binder) define(project *plan.Project, owner *block, e *plan.Expr, name 
 }
 
 func (b *binder) spend(work int) {
-	const checkEvery = 1 << 10
-	if b.work/checkEvery != (b.work+work)/checkEvery {
-		check(b.ctx.Err(), nowhere)
-	}
 	if b.work += work; b.work > maxWork {
 		failAt(nowhere, sqlerr.StatementTooComplex, "statement has more than %d parts once its views and repeated operands are written out", maxWork)
+	}
+	const checkEvery = 1 << 10
+	if b.work >= b.charged+checkEvery {
+		check(b.ctx.Err(), nowhere)
+		check(budget.From(b.ctx).Take(int64(b.work-b.charged)*partSize), nowhere)
+		b.charged = b.work
 	}
 }
 
 // descend guards one level of recursion, which ascend ends.
 func (b *binder) descend() {
 	b.spend(1)
-	if b.depth++; b.depth > maxDepth {
-		failAt(nowhere, sqlerr.StatementTooComplex, "statement and its views are nested more than %d levels deep", maxDepth)
+	b.depth++
+	b.reach(b.depth)
+}
+
+func (b *binder) reach(depth int) {
+	if b.deepest = max(b.deepest, depth); depth > maxDepth {
+		failAt(nowhere, sqlerr.StatementTooComplex, "statement, with its views and WITH queries, is nested more than %d levels deep", maxDepth)
 	}
 }
 

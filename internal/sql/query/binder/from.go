@@ -65,7 +65,8 @@ func (b *binder) addItem(r result, it *item, alias syntax.Alias, s *scope) fromI
 	if alias.Name != "" {
 		it.schema, it.name, it.hiddenName = "", alias.Name, it.name
 	}
-	it.columns = slices.Clone(r.columns)
+	r = b.separated(r)
+	it.columns = r.columns
 	if available := len(it.visibleColumns()); len(alias.Columns) > available {
 		failAt(nowhere, sqlerr.InvalidColumnReference, `table "%s" has %d columns available but %d columns specified`, it.name, available, len(alias.Columns))
 	}
@@ -83,6 +84,22 @@ func (b *binder) addItem(r result, it *item, alias syntax.Alias, s *scope) fromI
 	it.project, it.block = &plan.Project{Input: r.node}, s.block
 	s.block.items = append(s.block.items, it)
 	return fromItem{it.project, it, []visibleItem{{item: it, byName: it.name != "", byColumn: true}}}
+}
+
+// separated returns a copy of r in which no two columns share a slot, as a
+// grouping set may take in one of them and leave out the other.
+func (b *binder) separated(r result) result {
+	copies, seen := &plan.Project{Input: r.node}, plan.SlotSet{}
+	r.columns = mapSlice(r.columns, func(c column) column {
+		if seen[c.expr.Slot] {
+			original := c.expr
+			c.expr = b.newColumn(nil, inputRole, c.name, original.Type, original.Typmod)
+			copies.Defs, r.node = append(copies.Defs, plan.Def{Slot: c.expr.Slot, Expr: original}), copies
+		}
+		seen[c.expr.Slot] = true
+		return c
+	})
+	return r
 }
 
 func (b *binder) tableRef(t *syntax.TableRef, s *scope) fromItem {

@@ -18,6 +18,8 @@ type commonTable struct {
 	stage     stage
 	columns   []column
 	table     *plan.CommonTable
+	// height is how deep its query is nested.
+	height int
 	// node and work are set while the recursive term is bound.
 	node *plan.Recursive
 	work *plan.WorkScan
@@ -65,6 +67,8 @@ func (b *binder) with(with *syntax.With, outer *scope) *scope {
 
 func (b *binder) bindCommonTable(t *commonTable) {
 	t.scope.binding = append(t.scope.binding, t)
+	deepest := b.deepest
+	b.deepest = b.depth
 	var r result
 	if union, ok := t.syntax.Query.Body.(*syntax.SetOp); ok && union.Kind == syntax.Union && t.recursive && syntax.RefersTo(t.syntax.Query, t.syntax.Name.Name) {
 		r = b.recursiveUnion(t, union)
@@ -83,6 +87,8 @@ func (b *binder) bindCommonTable(t *commonTable) {
 		Branch:      plan.Branch{Input: r.node, Exprs: r.exprs()},
 		Materialize: t.syntax.Materialized == syntax.MaterializeAlways,
 	}
+	t.height, b.deepest = b.deepest-b.depth, deepest
+	b.tables = append(b.tables, t.table)
 }
 
 func (t *commonTable) rename(columns []column) {
@@ -112,6 +118,7 @@ func (b *binder) commonTableRef(ref *syntax.TableRef, s *scope) (result, bool) {
 			return b.recursiveRef(t, ref, barrier), true
 		}
 		t.table.References++
+		b.reach(b.depth + t.height)
 		r := b.copyColumns(t.columns)
 		r.node = &plan.CommonScan{Table: t.table, Slots: r.slots()}
 		return r, true

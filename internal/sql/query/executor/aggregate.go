@@ -212,7 +212,7 @@ func (c *aggregateCall) addRow(groups []int, weight int64) {
 		case c.waiting != nil:
 			c.waiting.add(c.row)
 		default:
-			check(c.accumulators[group].Add(c.m.env, c.args))
+			c.memory.accumulate(c.accumulators[group], c.args)
 		}
 	}
 }
@@ -229,7 +229,7 @@ func (c *aggregateCall) addSorted() {
 	for _, i := range c.order {
 		c.m.tick()
 		row := c.waiting.row(i)
-		check(c.accumulators[row[0].Int()].Add(c.m.env, row[1:1+len(c.args)]))
+		c.memory.accumulate(c.accumulators[row[0].Int()], row[1:1+len(c.args)])
 	}
 	c.waiting.reset()
 }

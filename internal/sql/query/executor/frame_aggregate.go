@@ -15,7 +15,7 @@ type frameAggregate interface {
 }
 
 func newFrameAggregate(c *windowCall) frameAggregate {
-	general := &rerun{call: c, args: make([]value.Value, len(c.argsAt))}
+	general := &rerun{call: c, memory: account{m: c.window.m}, args: make([]value.Value, len(c.argsAt))}
 	name := c.Call.Name
 	switch {
 	case name == "count":
@@ -49,11 +49,15 @@ type rerun struct {
 	call        *windowCall
 	args        []value.Value
 	accumulator function.Accumulator
+	memory      account
 	last        frame
 	result      value.Value
 }
 
-func (r *rerun) reset() { r.accumulator, r.result = nil, value.Null }
+func (r *rerun) reset() {
+	r.memory.release()
+	r.accumulator, r.result = nil, value.Null
+}
 
 func (r *rerun) over(f frame) value.Value {
 	if r.accumulator != nil && f == r.last {
@@ -63,18 +67,18 @@ func (r *rerun) over(f frame) value.Value {
 	if r.accumulator != nil && r.call.Exclude == syntax.ExcludeNothing && f[0].from == r.last[0].from && f[0].to >= r.last[0].to {
 		todo[0].from = r.last[0].to
 	} else {
+		r.reset()
 		r.accumulator = r.call.Call.NewAccumulator()
 	}
-	env := r.call.window.m.env
 	for _, s := range todo {
 		for position := s.from; position < s.to; position++ {
 			if r.call.takes(position, r.args) {
-				check(r.accumulator.Add(env, r.args))
+				r.memory.accumulate(r.accumulator, r.args)
 			}
 		}
 	}
 	var err error
-	r.result, err = r.accumulator.Result(env)
+	r.result, err = r.accumulator.Result(r.memory.m.env)
 	check(err)
 	r.last = f
 	return r.result

@@ -115,7 +115,8 @@ type hashOp struct {
 	rows      *rowStore
 	following []int32
 	built     bool
-	seeks     int
+	// seekCost is what the look-ups have cost so far, in rows.
+	seekCost int64
 
 	key, probe, row []value.Value
 	seeking         bool
@@ -145,7 +146,7 @@ func (m *Machine) newHash(n *plan.Hash) operator {
 func (op *hashOp) forget() {
 	op.table.reset()
 	op.rows.reset()
-	op.chains, op.following, op.built, op.seeks = recycle(op.chains), recycle(op.following), false, 0
+	op.chains, op.following, op.built, op.seekCost = recycle(op.chains), recycle(op.following), false, 0
 }
 
 func (op *hashOp) refresh() {
@@ -160,8 +161,8 @@ func (op *hashOp) open() {
 	if evalAll(op.probe, op.probes); !op.matchable(op.probe) {
 		return
 	}
-	if !op.built && op.seeks < op.node.SeekLimit {
-		op.seeks++
+	if !op.built && op.seekCost < op.node.TableRows {
+		op.seekCost += plan.SeekCost
 		op.seeking = true
 		op.seek.open()
 		return
@@ -208,11 +209,10 @@ func (op *hashOp) build() {
 
 func (op *hashOp) next() bool {
 	for op.seeking && op.seek.next() {
+		op.seekCost++
 		if evalAll(op.key, op.keys); equalRows(op.probe, op.key) {
 			return true
 		}
-		// Rows that were read in vain count towards hashing the table instead.
-		op.seeks++
 	}
 	if op.coming == noRow {
 		return false

@@ -160,9 +160,26 @@ func (a *account) add(bytes int) {
 	a.m.charge(int64(bytes))
 }
 
+// accumulate adds a row to an aggregate. What that charges to the budget becomes
+// the account's, so that it is released along with the accumulator.
+func (a *account) accumulate(accumulator function.Accumulator, args []value.Value) {
+	m := a.m
+	before := m.budget.Used()
+	err := accumulator.Add(m.env, args)
+	if charged := m.budget.Used() - before; charged > 0 {
+		a.bytes, m.used, m.taken = a.bytes+charged, m.used+charged, m.taken+charged
+	}
+	check(err)
+}
+
 func (a *account) release() {
-	a.m.used -= a.bytes
+	m := a.m
+	m.used -= a.bytes
 	a.bytes = 0
+	if spare := m.taken - m.used; spare > 2*budgetChunk {
+		m.budget.Give(spare)
+		m.taken = m.used
+	}
 }
 
 func (m *Machine) operator(n plan.Node) operator {

@@ -47,7 +47,7 @@ func (m *Machine) newMaterialize(n *plan.Materialize) operator {
 func (m *Machine) newCommonScan(n *plan.CommonScan) operator {
 	t := n.Table
 	if m.spools[t] == nil {
-		m.spools[t] = m.newSpool(m.operator(t.Input), m.compileAll(t.Exprs), plan.UsageOf(t.Input).Free)
+		m.spools[t] = m.newSpool(m.operator(t.Input), m.compileAll(t.Exprs), t.Usage.Free)
 	}
 	return &spoolScanOp{spool: m.spools[t], slots: n.Slots}
 }

@@ -127,11 +127,15 @@ type Hash struct {
 	Input Node
 	Keys  []HashKey
 	Keep  []Slot
-	// Seek, if set, yields the same rows by asking the table. It serves the first
-	// SeekLimit probes, which spares a large table from being read for a few rows.
+	// Seek, if set, yields the same rows, and perhaps more, by asking the table. It
+	// serves the probes until they have cost as much as reading TableRows rows. So
+	// a large table is not read for a few rows, and a bad guess costs at most double.
 	Seek      Node
-	SeekLimit int
+	TableRows int64
 }
+
+// SeekCost is about how many rows can be hashed in the time of one look-up in a table.
+const SeekCost = 16
 
 // HashKey compares an expression over a Hash's input with one over outer rows.
 type HashKey struct {
@@ -267,6 +271,8 @@ type CommonTable struct {
 	Branch
 	Materialize bool
 	References  int
+	// Usage is set once binding is over, so that a chain of tables is not walked again and again.
+	Usage *Usage
 }
 
 // CommonScan reads a CommonTable.

@@ -1,6 +1,10 @@
 package plan
 
-import "github.com/tpgwire/tpgwire/internal/sql/function"
+import (
+	"maps"
+
+	"github.com/tpgwire/tpgwire/internal/sql/function"
+)
 
 // Walker visits nodes and expressions, those of subqueries and common tables
 // included. It enters each subquery and common table once.
@@ -10,6 +14,8 @@ type Walker struct {
 	// Expr is called for each part of each expression.
 	Expr func(*Expr)
 
+	// table, if set, may deal with a common table in place of a visit.
+	table   func(*CommonTable) (done bool)
 	entered map[*Node]bool
 }
 
@@ -27,7 +33,7 @@ func (w *Walker) enter(root *Node) bool {
 // Walk visits n and all below it.
 func (w *Walker) Walk(n Node) {
 	parts := n.Parts()
-	if scan, ok := n.(*CommonScan); ok && w.enter(&scan.Table.Input) {
+	if scan, ok := n.(*CommonScan); ok && (w.table == nil || !w.table(scan.Table)) && w.enter(&scan.Table.Input) {
 		parts.addBranch(&scan.Table.Branch)
 	}
 	if w.Node != nil {
@@ -95,6 +101,13 @@ func usage(walk func(*Walker)) Usage {
 			} else if e.Call != nil && e.Call.Volatility == function.Volatile {
 				u.Volatile = true
 			}
+		},
+		table: func(t *CommonTable) bool {
+			if t.Usage != nil {
+				maps.Copy(u.Free, t.Usage.Free)
+				u.Volatile = u.Volatile || t.Usage.Volatile
+			}
+			return t.Usage != nil
 		},
 	})
 	for _, slot := range filled {

@@ -16,9 +16,6 @@ const (
 	equalityShare    = 0.005
 	conditionShare   = 0.3
 	groupShare       = 0.1
-	// A look-up in a table costs about as much as hashing rowsPerSeek of its rows.
-	rowsPerSeek = 16
-	minSeeks    = 8
 )
 
 // rows estimates how many rows a planned node yields each time it is run.
@@ -86,8 +83,8 @@ func share(equality bool) float64 {
 // estimateJoin takes a hash join to follow a foreign key.
 func (p *planner) estimateJoin(n *plan.Join) float64 {
 	left := p.rows(n.Left)
-	if _, hashed := n.Right.(*plan.Hash); hashed {
-		return max(left, min(p.rows(n.Right.(*plan.Hash).Input), left*p.rows(n.Right)))
+	if hash, ok := n.Right.(*plan.Hash); ok {
+		return max(left, min(p.rows(hash.Input), left*p.rows(n.Right)))
 	}
 	rows := left * p.rows(n.Right)
 	if len(n.Conditions) > 0 {

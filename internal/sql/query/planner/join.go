@@ -104,7 +104,7 @@ func (p *planner) store(n plan.Node, conditions []condition, probing plan.SlotSe
 	if len(keys) > 0 {
 		hash := &plan.Hash{Input: n, Keys: keys, Seek: p.seek(n, keys)}
 		if hash.Seek != nil {
-			hash.SeekLimit = max(minSeeks, int(min(p.tableRows(n)/rowsPerSeek, math.MaxInt32)))
+			hash.TableRows = int64(min(p.tableRows(n), math.MaxInt64/2))
 		}
 		return hash, rest
 	}

@@ -139,7 +139,7 @@ func (p *planner) attach(tree plan.Node, treeRows float64, treeSlots plan.SlotSe
 	hash, hashed := right.(*plan.Hash)
 	const clearly = 4
 	// What depends on an outer row would be stored anew for each, so it goes first.
-	if (!hashed || hash.Seek == nil || float64(hash.SeekLimit) < treeRows) && treeRows*clearly < m.rows && len(plan.UsageOf(tree).Free) == 0 {
+	if (!hashed || hash.Seek == nil || float64(hash.TableRows) < treeRows*plan.SeekCost) && treeRows*clearly < m.rows && len(plan.UsageOf(tree).Free) == 0 {
 		left = m.node
 		right, rest = p.store(tree, conditions, m.slots)
 	}

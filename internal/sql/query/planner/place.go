@@ -61,7 +61,7 @@ func (p *planner) placeAsWritten(n plan.Node) plan.Node {
 // inline returns the query of a common table that need not be stored, or nil.
 func inline(n *plan.CommonScan) plan.Node {
 	t := n.Table
-	if t.References > 1 || t.Materialize || plan.UsageOf(t.Input).Volatile {
+	if t.References > 1 || t.Materialize || t.Usage.Volatile {
 		return nil
 	}
 	return &plan.Project{Input: t.Input, Defs: defsOf(n.Slots, t.Exprs)}
