@@ -27,7 +27,11 @@ type bucket struct {
 }
 
 func (b *bucket) open(d *Dict, index uint64) {
-	record := d.blocks.At(binary.LittleEndian.Uint64(d.blocks.At(d.offsets + index*offsetSize)))
+	offset := binary.LittleEndian.Uint64(d.blocks.At(d.offsets + index*offsetSize))
+	if offset >= d.offsets {
+		d.malformed()
+	}
+	record := d.blocks.At(offset)
 	n := uint(min(bucketKeys, d.len-index<<bucketShift))
 	sharedWidth, endWidth := uint(record[0]&15), uint(record[0]>>4)
 	header := 1 + n*(sharedWidth+endWidth)

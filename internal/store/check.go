@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 
@@ -61,10 +60,11 @@ func (s *Snapshot) checkMain(ctx context.Context) (err error) {
 	return nil
 }
 
+func isKey(key string) bool { return key != "" && rdf.DecodeKey(key).Key() == key }
+
 func (s *Snapshot) checkTerms() error {
-	var again []byte
 	for id, key := range s.Scan(1, s.SortedEnd()) {
-		if again = rdf.AppendKey(again[:0], rdf.DecodeKey(string(key))); len(key) == 0 || !bytes.Equal(again, key) {
+		if !isKey(string(key)) {
 			return s.main.badTerm(id)
 		}
 	}
@@ -105,6 +105,11 @@ func (s *Snapshot) checkDelta() (err error) {
 	defer blockfile.Recover(&err)
 	if err := s.main.context.Check(); err != nil {
 		return fmt.Errorf("the delta is inconsistent: %w", err)
+	}
+	for at := range s.delta.count {
+		if key := s.delta.key(at); !isKey(key) {
+			return fmt.Errorf("the delta is inconsistent: %.64q is no term's key", key)
+		}
 	}
 	statements := s.defaultGraph.Size()
 	for _, id := range s.Graphs() {

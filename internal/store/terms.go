@@ -57,6 +57,8 @@ type deltaKeys struct {
 
 const deltaPage = 256
 
+func (d *deltaKeys) key(at int) string { return d.pages[at/deltaPage][at%deltaPage] }
+
 func (d *deltaKeys) add(key string) {
 	if d.count%deltaPage == 0 {
 		d.pages = append(d.pages, new([deltaPage]string))
@@ -136,8 +138,7 @@ func (s *state) deltaKey(id ID) string {
 	if !s.hasTerm(id) {
 		panic(s.main.strayID(id))
 	}
-	at := id&countMask - s.main.sortedEnd
-	return s.delta.pages[at/deltaPage][at%deltaPage]
+	return s.delta.key(int(id&countMask - s.main.sortedEnd))
 }
 
 func (s *state) inMain(id ID) bool { return id-1 < s.main.sortedEnd-1 }

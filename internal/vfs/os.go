@@ -98,7 +98,7 @@ func (OS) SyncDir(dir string) error {
 }
 
 func (OS) Lock(name string) (io.Closer, error) {
-	lock := flock.New(name)
+	lock := flock.New(name, flock.SetPermissions(0o666))
 	locked, err := lock.TryLock()
 	if err != nil {
 		return nil, err
