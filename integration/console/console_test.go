@@ -55,7 +55,8 @@ func TestConsole(t *testing.T) {
 // psql connects as the console's own user, who may see its queries in pg_stat_activity.
 func (s session) psql(query string) string {
 	s.t.Helper()
-	out, err := exec.Command(testenv.Program(s.t, "psql"), "-XAt", "-U", "console", "-d", s.server.URL(), "-c", query).CombinedOutput()
+	url := "postgres://console@" + s.server.Addr() + "/tpgwire"
+	out, err := exec.Command(testenv.Program(s.t, "psql"), "-XAt", "-d", url, "-c", query).CombinedOutput()
 	if err != nil {
 		s.t.Fatalf("psql: %v: %s", err, out)
 	}

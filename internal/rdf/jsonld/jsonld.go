@@ -27,9 +27,8 @@ type parser struct {
 	out     *parse.Output
 	// start is where the top-level object in hand begins. Expansion keeps no
 	// positions, so its faults are reported there.
-	start          int
-	escapes        map[string]bool
-	anonymousCount uint64
+	start   int
+	escapes map[string]bool
 	// added and dropped tell whether there was a statement, and whether an
 	// object with no context came to nothing.
 	added, dropped bool

@@ -11,13 +11,6 @@ import (
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
 )
 
-var (
-	typeKey  = parse.IRIKey(rdf.RDFType)
-	firstKey = parse.IRIKey(rdf.RDFFirst)
-	restKey  = parse.IRIKey(rdf.RDFRest)
-	nilKey   = parse.IRIKey(rdf.RDFNil)
-)
-
 // The methods here walk an expanded document. A nil key stands for a term that
 // has been reported as invalid, or that JSON-LD says to ignore.
 
@@ -46,7 +39,7 @@ func (p *parser) node(node map[string]any, graph []byte) (subject []byte) {
 		switch value := node[key]; {
 		case key == "@type":
 			for _, class := range ld.Arrayify(value) {
-				p.add(subject, typeKey, p.resource(class), graph)
+				p.add(subject, parse.TypeKey, p.resource(class), graph)
 			}
 		case key == "@graph" && subject != nil:
 			p.nodes(value, subject)
@@ -92,11 +85,11 @@ func (p *parser) item(item any, graph []byte) []byte {
 }
 
 func (p *parser) list(items []any, graph []byte) []byte {
-	rest := nilKey
+	rest := parse.NilKey
 	for _, item := range slices.Backward(items) {
 		cell := p.anonymous()
-		p.add(cell, firstKey, p.item(item, graph), graph)
-		p.add(cell, restKey, rest, graph)
+		p.add(cell, parse.FirstKey, p.item(item, graph), graph)
+		p.add(cell, parse.RestKey, rest, graph)
 		rest = cell
 	}
 	return rest

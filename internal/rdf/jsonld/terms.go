@@ -27,8 +27,7 @@ func (p *parser) invalid(cause string) []byte {
 }
 
 func (p *parser) anonymous() []byte {
-	p.anonymousCount++
-	return p.config.AppendAnonymous(nil, p.anonymousCount)
+	return p.config.AppendAnonymous(nil)
 }
 
 func (p *parser) resource(id any) []byte {

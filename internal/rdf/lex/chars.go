@@ -13,11 +13,11 @@ func IsDigit(c byte) bool { return c-'0' <= 9 }
 // IsLetter reports whether c is an ASCII letter.
 func IsLetter(c byte) bool { return (c|0x20)-'a' < 26 }
 
-// IsHex reports whether c is a hexadecimal digit.
-func IsHex(c byte) bool { return IsDigit(c) || (c|0x20)-'a' < 6 }
+// isHex reports whether c is a hexadecimal digit.
+func isHex(c byte) bool { return IsDigit(c) || (c|0x20)-'a' < 6 }
 
-// IsNameBase reports whether r is in PN_CHARS_BASE.
-func IsNameBase(r rune) bool {
+// isNameBase reports whether r is in PN_CHARS_BASE.
+func isNameBase(r rune) bool {
 	if r < utf8.RuneSelf {
 		return r > 0 && IsLetter(byte(r))
 	}
@@ -37,7 +37,7 @@ func IsNameBase(r rune) bool {
 }
 
 // IsNameStart reports whether r is in PN_CHARS_U.
-func IsNameStart(r rune) bool { return r == '_' || IsNameBase(r) }
+func IsNameStart(r rune) bool { return r == '_' || isNameBase(r) }
 
 // IsNameChar reports whether r is in PN_CHARS. Without '-', that is also what
 // continues a SPARQL variable.
@@ -55,8 +55,8 @@ func IsIRIChar(r rune) bool {
 	return r > ' '
 }
 
-// IsLocalEscape reports whether a backslash may precede c in a local name.
-func IsLocalEscape(c byte) bool {
+// isLocalEscape reports whether a backslash may precede c in a local name.
+func isLocalEscape(c byte) bool {
 	switch c {
 	case '_', '~', '.', '-', '!', '$', '&', '\'', '(', ')', '*', '+', ',', ';', '=', '/', '?', '#', '@', '%':
 		return true

@@ -60,7 +60,7 @@ func codePoint[T Text](s T) (r rune, size int) {
 		switch c := s[i]; {
 		case IsDigit(c):
 			r = r<<4 | rune(c-'0')
-		case IsHex(c):
+		case isHex(c):
 			r = r<<4 | rune(c|0x20-'a'+10)
 		default:
 			return 0, 0

@@ -9,7 +9,7 @@ func Prefix[T Text](s T) int {
 		return 0
 	}
 	r, size := runeAt(s, 0)
-	if !IsNameBase(r) {
+	if !isNameBase(r) {
 		return 0
 	}
 	return nameEnd(s, size)
@@ -56,9 +56,9 @@ func LocalName[T Text](s T) int {
 		switch c := s[i]; {
 		case IsLetter(c) || IsDigit(c) || c == ':':
 			i++
-		case c == '%' && i+2 < len(s) && IsHex(s[i+1]) && IsHex(s[i+2]):
+		case c == '%' && i+2 < len(s) && isHex(s[i+1]) && isHex(s[i+2]):
 			i += 3
-		case c == '\\' && i+1 < len(s) && IsLocalEscape(s[i+1]):
+		case c == '\\' && i+1 < len(s) && isLocalEscape(s[i+1]):
 			i += 2
 		default:
 			r, size := runeAt(s, i)

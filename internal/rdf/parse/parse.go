@@ -36,6 +36,8 @@ type Config struct {
 	// Problem and Prefix are called in the document's order, one at a time.
 	Problem func(Problem)
 	Prefix  func(name, iri string)
+
+	anonymous uint64
 }
 
 // Error is a fault in a document.
@@ -104,9 +106,11 @@ func (c *Config) AppendAnyLabel(dst, label []byte) []byte {
 	return hex.AppendEncode(c.appendScope(dst, "-x"), label)
 }
 
-// AppendAnonymous appends the key of the document's nth unlabelled blank node.
-func (c *Config) AppendAnonymous(dst []byte, n uint64) []byte {
-	return strconv.AppendUint(c.appendScope(dst, "-"), n, 10)
+// AppendAnonymous appends the key of a new blank node. Unlike the other methods
+// it is not safe for concurrent use.
+func (c *Config) AppendAnonymous(dst []byte) []byte {
+	c.anonymous++
+	return strconv.AppendUint(c.appendScope(dst, "-"), c.anonymous, 10)
 }
 
 // appendScope relies on a blank node's key ending in its label. The separator
@@ -121,3 +125,11 @@ func View(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
 
 // IRIKey returns the key of an IRI.
 func IRIKey(iri string) []byte { return rdf.AppendKey(nil, rdf.NewIRI(iri)) }
+
+// The keys of the IRIs that syntaxes abbreviate.
+var (
+	TypeKey  = IRIKey(rdf.RDFType)
+	FirstKey = IRIKey(rdf.RDFFirst)
+	RestKey  = IRIKey(rdf.RDFRest)
+	NilKey   = IRIKey(rdf.RDFNil)
+)

@@ -11,8 +11,8 @@ import (
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
 )
 
-// DefaultMaxTermBytes is the limit on a term's length unless Options set another.
-const DefaultMaxTermBytes = 256 << 20
+// defaultMaxTermBytes is the limit on a term's length unless Options set another.
+const defaultMaxTermBytes = 256 << 20
 
 // maxReportedProblems bounds Report.Problems.
 const maxReportedProblems = 100

@@ -37,7 +37,7 @@ func newReading(ctx context.Context, sources []Source, options Options) (*readin
 		return nil, err
 	}
 	if options.MaxTermBytes <= 0 {
-		options.MaxTermBytes = DefaultMaxTermBytes
+		options.MaxTermBytes = defaultMaxTermBytes
 	}
 	r := &reading{ctx: ctx, options: options, declared: map[string]bool{}}
 	var err error

@@ -14,10 +14,6 @@ import (
 )
 
 var (
-	typeKey      = parse.IRIKey(rdf.RDFType)
-	firstKey     = parse.IRIKey(rdf.RDFFirst)
-	restKey      = parse.IRIKey(rdf.RDFRest)
-	nilKey       = parse.IRIKey(rdf.RDFNil)
 	statementKey = parse.IRIKey(rdf.RDFNamespace + "Statement")
 	subjectKey   = parse.IRIKey(rdf.RDFNamespace + "subject")
 	predicateKey = parse.IRIKey(rdf.RDFNamespace + "predicate")
@@ -34,10 +30,9 @@ var otherFormats = map[string]string{
 
 type parser struct {
 	*tokenizer
-	out            *parse.Output
-	ids            map[string]bool
-	anonymousCount uint64
-	content        []byte
+	out     *parse.Output
+	ids     map[string]bool
+	content []byte
 	// sinkErr is the first error of out.
 	sinkErr error
 }
@@ -152,7 +147,7 @@ func (p *parser) node(e *element, outer scope) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		p.add(subject, typeKey, class)
+		p.add(subject, parse.TypeKey, class)
 	}
 	if err := p.propertyAttributes(subject, &a); err != nil {
 		return nil, err
@@ -167,7 +162,7 @@ func (p *parser) propertyAttributes(subject []byte, a *attributes) error {
 			return err
 		}
 		value := p.literal
-		if bytes.Equal(predicate, typeKey) {
+		if bytes.Equal(predicate, parse.TypeKey) {
 			value = p.iri
 		}
 		object, err := value(a, attr.value)
@@ -212,7 +207,7 @@ func (p *parser) reify(a *attributes, subject, predicate, object []byte) error {
 	}
 	statement, err := p.identified(a)
 	if err == nil {
-		p.add(statement, typeKey, statementKey)
+		p.add(statement, parse.TypeKey, statementKey)
 		p.add(statement, subjectKey, subject)
 		p.add(statement, predicateKey, predicate)
 		p.add(statement, objectKey, object)
@@ -286,7 +281,7 @@ func (p *parser) parseTyped(a *attributes) ([]byte, error) {
 }
 
 func (p *parser) collection(outer scope) ([]byte, error) {
-	head := nilKey
+	head := parse.NilKey
 	var last []byte
 	err := p.children(func(e *element) error {
 		item, err := p.node(e, outer)
@@ -297,14 +292,14 @@ func (p *parser) collection(outer scope) ([]byte, error) {
 		if last == nil {
 			head = cell
 		} else {
-			p.add(last, restKey, cell)
+			p.add(last, parse.RestKey, cell)
 		}
-		p.add(cell, firstKey, item)
+		p.add(cell, parse.FirstKey, item)
 		last = cell
 		return nil
 	})
 	if last != nil {
-		p.add(last, restKey, nilKey)
+		p.add(last, parse.RestKey, parse.NilKey)
 	}
 	return head, err
 }

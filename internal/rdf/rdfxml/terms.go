@@ -11,8 +11,7 @@ import (
 // The methods here return the keys of terms.
 
 func (p *parser) anonymous() []byte {
-	p.anonymousCount++
-	return p.config.AppendAnonymous(nil, p.anonymousCount)
+	return p.config.AppendAnonymous(nil)
 }
 
 func (p *parser) iri(a *attributes, reference string) ([]byte, error) {

@@ -7,16 +7,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/lex"
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
-)
-
-var (
-	typeKey  = parse.IRIKey(rdf.RDFType)
-	firstKey = parse.IRIKey(rdf.RDFFirst)
-	restKey  = parse.IRIKey(rdf.RDFRest)
-	nilKey   = parse.IRIKey(rdf.RDFNil)
 )
 
 // parser descends the grammar recursively.
@@ -31,10 +23,9 @@ type parser struct {
 
 	// stack holds the keys of the terms in scope. Whoever pushes in a loop cuts
 	// it back, so it grows with the nesting and not with the document.
-	stack          []byte
-	lexical        []byte
-	depth          int
-	anonymousCount uint64
+	stack   []byte
+	lexical []byte
+	depth   int
 
 	// For skipStatement: whether the statement has a token at all, and whether it
 	// broke off after an object.
@@ -232,7 +223,7 @@ func (p *parser) predicateObjects(subject []byte) error {
 func (p *parser) predicate() ([]byte, error) {
 	if p.peek() == 'a' && len(p.word()) == 1 {
 		p.pos++
-		return typeKey, nil
+		return parse.TypeKey, nil
 	}
 	return p.iri("a predicate")
 }
@@ -325,24 +316,24 @@ func (p *parser) collection() ([]byte, error) {
 	}
 	if p.accept(')') {
 		p.depth--
-		return nilKey, nil
+		return parse.NilKey, nil
 	}
 	head := p.anonymous()
 	cell := bytes.Clone(head)
 	for mark := len(p.stack); ; p.stack = p.stack[:mark] {
 		item, err := p.object()
 		if err == nil {
-			err = p.out.Add(cell, firstKey, item, p.graph)
+			err = p.out.Add(cell, parse.FirstKey, item, p.graph)
 		}
 		if err != nil {
 			return nil, err
 		}
 		if p.accept(')') {
 			p.depth--
-			return head, p.out.Add(cell, restKey, nilKey, p.graph)
+			return head, p.out.Add(cell, parse.RestKey, parse.NilKey, p.graph)
 		}
 		next := p.anonymous()
-		if err := p.out.Add(cell, restKey, next, p.graph); err != nil {
+		if err := p.out.Add(cell, parse.RestKey, next, p.graph); err != nil {
 			return nil, err
 		}
 		cell = append(cell[:0], next...)

@@ -18,8 +18,7 @@ func (p *parser) push(stack []byte) []byte {
 }
 
 func (p *parser) anonymous() []byte {
-	p.anonymousCount++
-	return p.push(p.config.AppendAnonymous(p.stack, p.anonymousCount))
+	return p.push(p.config.AppendAnonymous(p.stack))
 }
 
 // named reads an IRI or a labelled blank node.

@@ -11,12 +11,14 @@ export function duration(milliseconds) {
 
 function cellOf(cell, column, follow) {
   if (!cell) return element("td", { className: "null" }, "NULL");
+  const text = cell.iri ? shorten(cell.text) : cell.text;
+  const className = numeric.has(column.type) ? "number" : text.length > 40 ? "long" : "";
   if (cell.iri) {
-    return element("td", {}, element("button", { className: "iri", title: cell.text, onclick: () => follow(cell.text) }, shorten(cell.text)));
+    return element("td", { className }, element("button", { className: "iri", title: cell.text, onclick: () => follow(cell.text) }, text));
   }
-  const note = (text) => element("span", { className: "note" }, text);
-  return element("td", { className: numeric.has(column.type) ? "number" : "" },
-    element("bdi", {}, cell.text),
+  const note = (words) => element("span", { className: "note" }, words);
+  return element("td", { className },
+    element("bdi", {}, text),
     cell.bytes && note(`… cut short; the download has all ${grouped(cell.bytes)} bytes`),
     cell.language && note(`@${cell.language}`),
     cell.datatype && column.type === "text" && note(shorten(cell.datatype)));
