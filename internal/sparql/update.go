@@ -121,7 +121,7 @@ func (u *updater) apply(operation algebra.Operation) error {
 		return u.reading(func(snap *store.Snapshot) error { return u.clear(snap, op) })
 	case *algebra.Create:
 		return u.reading(func(snap *store.Snapshot) error {
-			if _, exists := findGraph(snap, op.Graph); exists {
+			if _, exists := snap.FindGraph(op.Graph); exists {
 				return graphError(op.Graph, ErrGraphExists, op.Silent)
 			}
 			return u.tx.CreateGraph(u.ctx, op.Graph)
@@ -156,14 +156,6 @@ func withFreshBlanks(quads []rdf.Quad) []rdf.Quad {
 		q.Subject, q.Object = scope.fresh(q.Subject), scope.fresh(q.Object)
 	}
 	return quads
-}
-
-func findGraph(snap *store.Snapshot, name rdf.Term) (store.ID, bool) {
-	if name.IsZero() {
-		return store.DefaultGraph, true
-	}
-	id, ok := snap.Lookup(name)
-	return id, ok && snap.HasGraph(id)
 }
 
 func graphError(name rdf.Term, cause error, silent bool) error {
@@ -209,7 +201,7 @@ func (u *updater) empty(graph rdf.Term, drop bool) error {
 
 func (u *updater) clear(snap *store.Snapshot, op *algebra.Clear) error {
 	if op.Scope == algebra.OneGraph {
-		if _, exists := findGraph(snap, op.Graph); !exists {
+		if _, exists := snap.FindGraph(op.Graph); !exists {
 			return graphError(op.Graph, ErrNoGraph, op.Silent)
 		}
 		return u.empty(op.Graph, op.Drop)
@@ -228,7 +220,7 @@ func (u *updater) clear(snap *store.Snapshot, op *algebra.Clear) error {
 }
 
 func (u *updater) transfer(snap *store.Snapshot, op *algebra.Transfer) error {
-	from, exists := findGraph(snap, op.From)
+	from, exists := snap.FindGraph(op.From)
 	if !exists {
 		return graphError(op.From, ErrNoGraph, op.Silent)
 	}

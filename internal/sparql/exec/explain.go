@@ -7,6 +7,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/einsum"
 	"github.com/tpgwire/tpgwire/internal/blockfile"
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sparql/idrange"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
 )
@@ -34,7 +35,7 @@ func (s *step) open() {
 func (s *step) next() uint64 {
 	start := time.Now()
 	n := s.operator.next()
-	s.solutions = plus(s.solutions, n)
+	s.solutions = checked.Plus(s.solutions, n)
 	s.time += time.Since(start)
 	return n
 }

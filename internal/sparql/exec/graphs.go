@@ -42,7 +42,7 @@ func (d *Dataset) Graphs(snap *store.Snapshot) []store.ID {
 func graphIDs(snap *store.Snapshot, iris []string) []store.ID {
 	var ids []store.ID
 	for _, iri := range iris {
-		if id, ok := snap.Lookup(rdf.NewIRI(iri)); ok && snap.HasGraph(id) {
+		if id, ok := snap.FindGraph(rdf.NewIRI(iri)); ok {
 			ids = append(ids, id)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/rdf/xsd"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
@@ -209,7 +210,7 @@ func (a *aggregate) add(m *Machine, group int, n uint64) (grown bool) {
 		return a.accumulate(m, group, a.argument.value(), n)
 	}
 	if a.argument == nil || a.argument.isBound() {
-		a.counts[group] = plus(a.counts[group], n)
+		a.counts[group] = checked.Plus(a.counts[group], n)
 	}
 	return false
 }

@@ -14,11 +14,10 @@ package exec
 import (
 	"context"
 	"errors"
-	"math"
-	"math/bits"
 
 	"github.com/tpgwire/tpgwire/internal/blockfile"
 	"github.com/tpgwire/tpgwire/internal/budget"
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/sparql/idrange"
@@ -327,21 +326,7 @@ func (m *Machine) restore(saved []store.ID, slots []plan.Slot) {
 
 // unlimited is no limit, and also the value at which multiplicities saturate:
 // an overflow is harmless if LIMIT or DISTINCT follows.
-const unlimited = math.MaxUint64
-
-func times(a, b uint64) uint64 {
-	if high, low := bits.Mul64(a, b); high == 0 {
-		return low
-	}
-	return unlimited
-}
-
-func plus(a, b uint64) uint64 {
-	if sum, carry := bits.Add64(a, b, 0); carry == 0 {
-		return sum
-	}
-	return unlimited
-}
+const unlimited = checked.Saturated
 
 // Err returns the error of the run's context.
 func (m *Machine) Err() error { return m.ctx.Err() }

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/idset"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
@@ -44,9 +45,9 @@ func (b *builder) slice(n *plan.Slice, d demand) operator {
 	outer := d.limit
 	d.limit = func() uint64 {
 		if outer == nil {
-			return plus(op.offset, op.limit)
+			return checked.Plus(op.offset, op.limit)
 		}
-		return plus(op.offset, min(op.limit, outer()))
+		return checked.Plus(op.offset, min(op.limit, outer()))
 	}
 	d.anyCount = op.offset == 0 && (op.limit == 1 || op.limit == unlimited && d.anyCount)
 	op.input = b.build(n.Input, d)

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -26,7 +27,7 @@ func (j *join) next() uint64 {
 			j.depth--
 			continue
 		}
-		if n = times(n, j.counts[j.depth]); j.depth == len(j.inputs)-1 {
+		if n = checked.Times(n, j.counts[j.depth]); j.depth == len(j.inputs)-1 {
 			return n
 		}
 		j.m.tick()
@@ -75,7 +76,7 @@ func (o *optional) open() {
 func (o *optional) next() uint64 {
 	if o.count > 0 {
 		if n := o.right.next(); n > 0 {
-			return times(n, o.count)
+			return checked.Times(n, o.count)
 		}
 	}
 	count := o.left.next()
@@ -85,7 +86,7 @@ func (o *optional) next() uint64 {
 	o.right.open()
 	if n := o.right.next(); n > 0 {
 		o.count = count
-		return times(n, count)
+		return checked.Times(n, count)
 	}
 	o.count = 0
 	return count

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/sparql/idset"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
@@ -126,7 +127,7 @@ func (o *order) open() {
 			continue
 		}
 		o.add(m, n)
-		gathered = plus(gathered, n)
+		gathered = checked.Plus(gathered, n)
 		if limit != unlimited && gathered >= limit && (o.last < 0 || o.len() >= 2*o.last+leastBetweenCuts) {
 			o.cut(limit)
 		}
@@ -180,7 +181,7 @@ func (o *order) cut(limit uint64) {
 		}
 		kept.cells = append(kept.cells, o.row(int(i))...)
 		kept.end(o.m, o.counts[i])
-		sum = plus(sum, o.counts[i])
+		sum = checked.Plus(sum, o.counts[i])
 	}
 	o.table, o.spare = o.spare, o.table
 	o.last = o.len() - 1

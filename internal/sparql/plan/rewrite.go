@@ -242,7 +242,7 @@ func (m *Match) splitAtEqualities() Node {
 		return m
 	}
 	parts := newMatch(m.Triples, nil, m.Witnesses).components()
-	if len(parts) == len(newMatch(m.Triples, equalities, m.Witnesses).components()) {
+	if len(parts) <= len(newMatch(m.Triples, equalities, m.Witnesses).components()) {
 		return m
 	}
 	operands, rest := make([]Node, len(parts)), slices.Concat(equalities, others)
