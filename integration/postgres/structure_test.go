@@ -299,7 +299,9 @@ func (g *queryGenerator) grouping(own, outer []generatedColumn) (string, func(ki
 	}
 	target := func(k kind) string {
 		if slices.ContainsFunc(keys, func(c generatedColumn) bool { return c.kind == k }) && g.oneIn(2) {
-			return g.expr(k, keys, 1)
+			// PostgreSQL 15 may skip a sort by the bare key of a grouping set, if that
+			// is known to equal another column.
+			return "coalesce(" + g.expr(k, keys, 1) + ")"
 		}
 		call, cast := g.aggregate(k, own, g.pick("", "DISTINCT "))
 		return call + cast
