@@ -43,7 +43,7 @@ func startWriting(t *testing.T, server *product.Server, writers []*writer) (wait
 					continue
 				}
 				refusal, ok := errors.AsType[*pgconn.PgError](err)
-				if ok && refusal.Code == "40001" {
+				if ok && refusal.Code == "40001" && w.mayConflict {
 					continue
 				}
 				if ok {

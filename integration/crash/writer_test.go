@@ -19,6 +19,8 @@ type writer struct {
 	name string
 	size int
 	send func(w *writer, ctx context.Context, conn *pgx.Conn, n int64) error
+	// mayConflict is false of single statements, which wait their turn.
+	mayConflict bool
 	// acknowledged is the number of the last transaction known to be committed.
 	acknowledged atomic.Int64
 }
@@ -29,8 +31,8 @@ func newWriters() []*writer {
 	return []*writer{
 		{name: "single", size: 1, send: (*writer).statement},
 		{name: "batch", size: 2000, send: (*writer).statement},
-		{name: "transaction", size: 50, send: (*writer).transaction},
-		{name: "copy", size: 1500, send: (*writer).copy},
+		{name: "transaction", size: 50, send: (*writer).transaction, mayConflict: true},
+		{name: "copy", size: 1500, send: (*writer).copy, mayConflict: true},
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/tpgwire/tpgwire/dict"
 	"github.com/tpgwire/tpgwire/internal/blockfile"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/store/wal"
@@ -63,9 +64,10 @@ func (s *Snapshot) checkMain(ctx context.Context) (err error) {
 func isKey(key string) bool { return key != "" && rdf.DecodeKey(key).Key() == key }
 
 func (s *Snapshot) checkTerms() error {
-	for id, key := range s.Scan(1, s.SortedEnd()) {
+	terms := s.main.dictionary
+	for rank, key := range terms.Range(0, dict.ID(terms.Len())) {
 		if !isKey(string(key)) {
-			return s.main.badTerm(id)
+			return s.main.badTerm(ID(rank) + 1)
 		}
 	}
 	return nil

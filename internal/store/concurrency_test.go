@@ -78,6 +78,23 @@ func transfer(t *testing.T, s *Store, options TxOptions) error {
 	return tx.Commit()
 }
 
+func TestMergesEndUnderCeaselessLargeCommits(t *testing.T) {
+	const batch = 1500
+	s := memoryStore(t, Options{MergeThreshold: batch})
+	commits := 0
+	for ; must(s.Stats()).Merges < 2; commits++ {
+		if commits == 1000 {
+			t.Fatal("the merge never catches up")
+		}
+		check(t, update(t, s, func(tx *Tx) error {
+			must(tx.Delete(t.Context(), numbered(batch*(commits-1), batch)))
+			return second(tx.Insert(t.Context(), numbered(batch*commits, batch)))
+		}))
+	}
+	expect(t, s, datasetOf(numbered(batch*(commits-1), batch)...))
+	check(t, s.Check(t.Context()))
+}
+
 func TestReadersAndWritersThroughMergesAndClose(t *testing.T) {
 	dir := t.TempDir()
 	s := openStore(t, dir, Options{MergeThreshold: 40})

@@ -19,7 +19,6 @@ import (
 type generation struct {
 	mainFiles
 	folder *folder
-	serial uint64
 
 	dictionary *dict.Dict
 	sortedEnd  ID
@@ -45,7 +44,7 @@ var counter atomic.Uint64
 
 // openGeneration returns a generation with one reference.
 func (f *folder) openGeneration(number uint64) (_ *generation, err error) {
-	g := &generation{folder: f, serial: counter.Add(1), dictionary: &dict.Dict{}, context: f.options.newContext()}
+	g := &generation{folder: f, dictionary: &dict.Dict{}, context: f.options.newContext()}
 	g.number = number
 	g.groups = sync.OnceValue(g.findGroups)
 	g.refs.Store(1)

@@ -9,10 +9,9 @@ import (
 	"github.com/tpgwire/tpgwire/internal/vfs"
 )
 
-// The defaults of Options.
 const (
-	DefaultMemory      = 2 << 30
-	DefaultIdleTimeout = 30 * time.Second
+	defaultMemory      = 2 << 30
+	defaultIdleTimeout = 30 * time.Second
 )
 
 // Options configure a Store. The zero value is ready to use.
@@ -44,10 +43,10 @@ type Options struct {
 
 func (o Options) withDefaults() Options {
 	if o.Memory <= 0 {
-		o.Memory = DefaultMemory
+		o.Memory = defaultMemory
 	}
 	if o.IdleTimeout <= 0 {
-		o.IdleTimeout = DefaultIdleTimeout
+		o.IdleTimeout = defaultIdleTimeout
 	}
 	if o.FS == nil {
 		o.FS = vfs.OS{}

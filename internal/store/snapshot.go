@@ -110,9 +110,6 @@ func (s *Snapshot) Release() { s.main.release() }
 // Version is the same only for the same data under the same ids.
 func (s *Snapshot) Version() uint64 { return s.version }
 
-// Generation is the same only while every id keeps its term.
-func (s *Snapshot) Generation() uint64 { return s.main.serial }
-
 // SchemaVersion is the same only for the same prefixes and metadata.
 func (s *Snapshot) SchemaVersion() uint64 { return s.schemaVersion }
 

@@ -3,7 +3,6 @@ package store
 import (
 	"crypto/rand"
 	"database/sql/driver"
-	"iter"
 	"strings"
 	"sync"
 	"unsafe"
@@ -226,16 +225,4 @@ func (s *Snapshot) HasHugeDeltaIntegers() bool { return s.delta.hugeIntegers }
 func (s *Snapshot) Seek(key []byte) ID {
 	rank, _ := s.main.dictionary.Seek(key)
 	return ID(rank) + 1
-}
-
-// Scan iterates over main's terms with ids from from up to, but without, to. A
-// key is valid until the next step.
-func (s *Snapshot) Scan(from, to ID) iter.Seq2[ID, []byte] {
-	return func(yield func(ID, []byte) bool) {
-		for rank, key := range s.main.dictionary.Range(dict.ID(max(from, 1)-1), dict.ID(max(to, 1)-1)) {
-			if !yield(ID(rank)+1, key) {
-				return
-			}
-		}
-	}
 }
