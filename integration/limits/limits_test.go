@@ -124,7 +124,7 @@ func TestDocumentsPastALimit(t *testing.T) {
 		"XML elements":       {"rdfxml", text(rdf + nested("<a><p>", "", "</p></a>") + "</rdf:RDF>"), "10000"},
 		"XML entities":       {"rdfxml", text(entities + "]>" + rdf + "<a><p>&e12;</p></a></rdf:RDF>"), "entities"},
 		"JSON-LD objects":    {"jsonld", text(nested(`{"urn:p":`, "1", "}")), "10000"},
-		"term":               {"ntriples", io.MultiReader(text(`<urn:s> <urn:p> "`), io.LimitReader(endless('x'), 300<<20)), "256 MiB"},
+		"term":               {"ntriples", io.MultiReader(text(`<urn:s> <urn:p> "`), io.LimitReader(endless('x'), 300<<20)), "268435456 bytes"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := conn.CopyFrom(t.Context(), c.data, "COPY quads FROM STDIN (FORMAT "+c.format+")")

@@ -150,6 +150,14 @@ func TestMemoryLimits(t *testing.T) {
 	fails("all queries", fmt.Sprintf(keep, "c"))
 	c.rows("CLOSE a")
 	c.rows(fmt.Sprintf(keep, "c"))
+
+	prepare := "PREPARE p AS SELECT '" + strings.Repeat("x", 150_000) + "'"
+	fails("all queries", prepare)
+	c.rows("CLOSE ALL")
+	for range 3 {
+		c.rows(prepare)
+		c.rows("DEALLOCATE ALL")
+	}
 }
 
 func TestStatementAndPortalLimits(t *testing.T) {

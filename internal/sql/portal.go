@@ -38,6 +38,15 @@ type portal struct {
 	atEnd    bool
 }
 
+// size estimates what a portal keeps alive apart from its stream.
+func (p *portal) size() int64 {
+	size := len(p.statement.source)
+	for _, v := range p.call.values {
+		size += v.Size()
+	}
+	return int64(size)
+}
+
 // Bind handles a Bind message. It keeps none of the slices.
 func (s *Session) Bind(name, statement string, paramFormats []int16, params [][]byte, resultFormats []int16) error {
 	s.wake()
@@ -142,6 +151,9 @@ func (s *Session) addPortal(p *portal) error {
 		}
 		if limit := s.engine.options.MaxPortals; len(s.portals) >= limit {
 			return sqlerr.New(sqlerr.ConfigurationLimitExceeded, "a session is limited to %d portals and cursors", limit)
+		}
+		if err := s.kept.Take(p.size()); err != nil {
+			return err
 		}
 	}
 	s.portalSerial++
@@ -289,6 +301,7 @@ func (s *Session) dropPortal(p *portal) {
 	}
 	p.stream, p.reader = nil, nil
 	if p.name != "" {
+		s.kept.Give(p.size())
 		delete(s.portals, p.name)
 		return
 	}

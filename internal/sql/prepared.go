@@ -1,7 +1,6 @@
 package sql
 
 import (
-	"maps"
 	"slices"
 	"time"
 
@@ -21,6 +20,9 @@ type prepared struct {
 	fromSQL bool
 	created time.Time
 }
+
+// size estimates what a prepared statement keeps alive, its tree included.
+func (p *prepared) size() int64 { return 8 * int64(len(p.statement.source)) }
 
 // Prepare handles a Parse message. An OID of 0 leaves the type to be inferred.
 func (s *Session) Prepare(name, text string, paramOIDs []uint32) error {
@@ -103,6 +105,11 @@ func (s *Session) prepare(name string, p *prepared) error {
 	if i := slices.IndexFunc(p.types, func(t *value.Type) bool { return t == nil || t == value.Unknown }); i >= 0 {
 		return sqlerr.New(sqlerr.IndeterminateDatatype, "could not determine data type of parameter $%d", i+1)
 	}
+	if name != "" {
+		if err := s.kept.Take(p.size()); err != nil {
+			return err
+		}
+	}
 	s.prepared[name] = p
 	return nil
 }
@@ -156,7 +163,12 @@ func (s *Session) DescribeStatement(name string) (paramOIDs []uint32, columns []
 }
 
 // CloseStatement drops a prepared statement, if it exists.
-func (s *Session) CloseStatement(name string) { delete(s.prepared, name) }
+func (s *Session) CloseStatement(name string) {
+	if p := s.prepared[name]; p != nil && name != "" {
+		s.kept.Give(p.size())
+	}
+	delete(s.prepared, name)
+}
 
 func (s *Session) deallocate(tree *syntax.Deallocate) (command string, err error) {
 	if tree.All {
@@ -169,7 +181,11 @@ func (s *Session) deallocate(tree *syntax.Deallocate) (command string, err error
 }
 
 func (s *Session) deallocateAll() {
-	maps.DeleteFunc(s.prepared, func(name string, _ *prepared) bool { return name != "" })
+	for name := range s.prepared {
+		if name != "" {
+			s.CloseStatement(name)
+		}
+	}
 }
 
 // executeCall returns the statement that EXECUTE names, and its arguments.

@@ -2,6 +2,7 @@ package sql
 
 import (
 	"cmp"
+	"context"
 	"crypto/rand"
 	"encoding/binary"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
@@ -64,6 +66,8 @@ type Session struct {
 	running   *stream
 	idleTimer *time.Timer
 
+	// kept is charged for the named statements and the parameters of named portals.
+	kept         *budget.Budget
 	prepared     map[string]*prepared
 	portals      map[string]*portal // the named ones
 	unnamed      *portal
@@ -111,11 +115,12 @@ func (e *Engine) NewSession(opts SessionOptions) (*Session, error) {
 		secret:   binary.LittleEndian.Uint32(secret[:]),
 		opened:   time.Now(),
 		initial:  initial,
+		kept:     budget.New("", 0, e.memory),
 		prepared: map[string]*prepared{},
 		portals:  map[string]*portal{},
 		activity: activity{status: Idle},
 	}
-	s.catalog = catalog.New(catalogSource{s})
+	s.catalog, s.env.Context = catalog.New(catalogSource{s}), context.Background()
 	s.resetAll()
 	e.register(s)
 	return s, nil
@@ -129,6 +134,7 @@ func (s *Session) Close() {
 		s.results[0].finish(errClosed)
 	}
 	s.dropPortals(func(*portal) bool { return true })
+	s.kept.Reset()
 	s.wake()
 	s.engine.unregister(s)
 }

@@ -37,8 +37,18 @@ func newStatement(source, text string, tree syntax.Statement, params int) *state
 	case *syntax.Copy:
 		st.mayWrite = tree.From
 	}
-	st.mayWrite = st.mayWrite || strings.Contains(strings.ToLower(text), graph.UpdateFunction)
+	st.mayWrite = st.mayWrite || st.query != nil && callsUpdate(text)
 	return st
+}
+
+func callsUpdate(text string) bool {
+	for rest, found := strings.ToLower(text), true; found; {
+		_, rest, found = strings.Cut(rest, graph.UpdateFunction)
+		if next := strings.TrimLeft(rest, "\" \t\r\n"); next != "" && strings.IndexByte("(-/", next[0]) >= 0 { // or a comment
+			return true
+		}
+	}
+	return false
 }
 
 func queryOf(tree syntax.Statement) *syntax.Select {
@@ -62,7 +72,7 @@ func (e *Engine) parse(text string) ([]*statement, error) {
 	}
 	statements, err := parseText(text)
 	if err == nil {
-		e.texts.Add(text, statements, cache.CostOf(text))
+		e.texts.Offer(text, statements, cache.CostOf(text))
 	}
 	return statements, err
 }

@@ -2,6 +2,7 @@
 package cache
 
 import (
+	"hash/maphash"
 	"sync"
 	"sync/atomic"
 )
@@ -16,7 +17,12 @@ type Cache[K comparable, V any] struct {
 	entries map[K]*entry[K, V]
 	queue   []*entry[K, V] // the entries, next to be considered for eviction first
 	cost    int
+	// offered has a bit for the hash of each key that Offer has lately turned away.
+	offered [1 << 11]uint64
+	offers  int
 }
+
+var seed = maphash.MakeSeed()
 
 type entry[K comparable, V any] struct {
 	key   K
@@ -42,6 +48,28 @@ func (c *Cache[K, V]) Get(key K) (value V, ok bool) {
 		e.used.Store(true)
 	}
 	return e.value, true
+}
+
+// Offer is Add for keys of which most may never come again, such as statements
+// with their constants written in. Once the cache has filled a little, it takes
+// only a key that was offered before.
+func (c *Cache[K, V]) Offer(key K, value V, cost int) {
+	const bits = len(c.offered) * 64
+	hash := maphash.Comparable(seed, key) % uint64(bits)
+	word, bit := hash/64, uint64(1)<<(hash%64)
+	c.mu.Lock()
+	wanted := c.cost < c.limit/16 || c.offered[word]&bit != 0
+	if !wanted {
+		if c.offers++; c.offers > bits/16 {
+			clear(c.offered[:])
+			c.offers = 0
+		}
+		c.offered[word] |= bit
+	}
+	c.mu.Unlock()
+	if wanted {
+		c.Add(key, value, cost)
+	}
 }
 
 // Add stores value unless key is present. A value that would take more than an

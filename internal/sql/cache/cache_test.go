@@ -29,3 +29,21 @@ func TestRefusesAHugeEntry(t *testing.T) {
 		t.Error("kept an entry of more than an eighth of the limit")
 	}
 }
+
+func TestOfferTakesWhatComesAgain(t *testing.T) {
+	const keys = 1000
+	c := New[int, int](keys)
+	kept := func() (n int) {
+		for i := range keys {
+			if _, ok := c.Get(i); ok {
+				n++
+			} else {
+				c.Offer(i, i, 1)
+			}
+		}
+		return n
+	}
+	if first, second, third := kept(), kept(), kept(); first != 0 || second < keys/16 || second > keys/8 || third != keys {
+		t.Errorf("three rounds found %d, %d and %d keys", first, second, third)
+	}
+}

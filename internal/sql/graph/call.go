@@ -63,17 +63,6 @@ func signatureOf(call *source.Call) (sig signature, err error) {
 	return sig, nil
 }
 
-func parseOptions(snap *store.Snapshot) sparqlsyntax.Options {
-	return sparqlsyntax.Options{Prefixes: func(name string) (string, bool) {
-		for _, prefix := range snap.Prefixes() {
-			if prefix.Name == name {
-				return prefix.IRI, true
-			}
-		}
-		return "", false
-	}}
-}
-
 // syntaxError points an error in SPARQL at its place in the SQL text, if arg, the
 // argument that gave the SPARQL, is a constant there.
 func syntaxError(err error, arg syntax.Expr) error {
@@ -116,7 +105,7 @@ type queryCall struct {
 
 // table plans the call for one text.
 func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*table, error) {
-	tree, err := sparqlsyntax.ParseQuery(text, parseOptions(snap))
+	tree, err := sparqlsyntax.ParseQuery(text, sparqlsyntax.Options{Prefixes: snap.Namespace})
 	if err != nil {
 		if sparqlsyntax.IsUpdate(text) {
 			return nil, sqlerr.New(sqlerr.SyntaxError, "%s() runs queries, and this is an update", c.name).WithHint("Use sparql_update().")

@@ -59,7 +59,7 @@ func (r *Resolver) Function(call *source.Call) (*function.Call, error) {
 }
 
 func (u *updater) prepare(snap *store.Snapshot, text string, arg syntax.Expr) (*preparedUpdate, error) {
-	tree, err := sparqlsyntax.ParseUpdate(text, parseOptions(snap))
+	tree, err := sparqlsyntax.ParseUpdate(text, sparqlsyntax.Options{Prefixes: snap.Namespace})
 	if err != nil {
 		return nil, syntaxError(err, arg)
 	}
