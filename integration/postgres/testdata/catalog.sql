@@ -39,6 +39,7 @@ SELECT pg_get_indexdef(1), pg_get_constraintdef(1), pg_get_viewdef(1), pg_get_ex
 SELECT (information_schema._pg_expandarray(«ARRAY['a', 'b']; '3 4'::int2vector»)).«x; n; *»;
 SELECT information_schema._pg_char_max_length(1043, 14), information_schema._pg_numeric_precision(20, -1), 'a'::information_schema.sql_identifier;
 SELECT information_schema._pg_truetypid(a.*, t.*) FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid WHERE attrelid = 'information_schema.schemata'::regclass;
+SELECT n.tableoid::regclass, n.nspname FROM pg_namespace n WHERE n.oid = 2200;
 SET search_path = classes, pg_catalog;
 SELECT 'public.person'::regclass, 'classes.person'::regclass, current_schema, current_schemas(true);
 SELECT * FROM pg_options_to_table('{a=1,b}');

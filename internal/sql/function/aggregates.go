@@ -169,7 +169,7 @@ func (j *joiner) Add(env *Env, a []value.Value) error {
 	if a[0].IsNull() {
 		return nil
 	}
-	if err := env.Charge(len(a[0].Text()) + len(a[1].Text())); err != nil {
+	if err := env.charge(len(a[0].Text()) + len(a[1].Text())); err != nil {
 		return err
 	}
 	if j.started {
@@ -193,7 +193,7 @@ type collector struct{ values []value.Value }
 func (c *collector) Add(env *Env, a []value.Value) error {
 	v := a[len(a)-1]
 	c.values = append(c.values, v)
-	return env.Charge(v.Size())
+	return env.charge(v.Size())
 }
 
 func (c *collector) Result(*Env) (value.Value, error) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
 	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
@@ -47,11 +48,6 @@ func fitInteger(n int64, exact bool, t *value.Type) (value.Value, error) {
 	return value.NewInt(n), nil
 }
 
-func multiply(x, y int64) (product int64, exact bool) {
-	product = x * y
-	return product, x == int64(int32(x)) && y == int64(int32(y)) || x == 0 || product/x == y && (x != -1 || y != math.MinInt64)
-}
-
 func defineIntegerOperators(operands string, t *value.Type) {
 	Define("+"+operands, func(_ *Env, a []value.Value) (value.Value, error) {
 		x, y := a[0].Int(), a[1].Int()
@@ -62,7 +58,7 @@ func defineIntegerOperators(operands string, t *value.Type) {
 		return fitInteger(x-y, (x-y < x) == (y > 0), t)
 	})
 	Define("*"+operands, func(_ *Env, a []value.Value) (value.Value, error) {
-		n, exact := multiply(a[0].Int(), a[1].Int())
+		n, exact := checked.Mul(a[0].Int(), a[1].Int())
 		return fitInteger(n, exact, t)
 	})
 	Define("/"+operands, func(_ *Env, a []value.Value) (value.Value, error) {
@@ -107,7 +103,7 @@ func defineIntegerFunctions(t *value.Type) {
 		if x == 0 || y == 0 {
 			return value.NewInt(0), nil
 		}
-		n, exact := multiply(x/gcd(x, y), y)
+		n, exact := checked.Mul(x/gcd(x, y), y)
 		return fitInteger(max(n, -n), exact && n != math.MinInt64, t)
 	}))
 	define("to_hex(T) text", fn1(func(n int64) string { return fmt.Sprintf("%x", uint64(n)<<spare>>spare) }))

@@ -40,8 +40,8 @@ func (env *Env) context() context.Context {
 	return env.Context
 }
 
-// Charge counts memory that is kept until the statement ends.
-func (env *Env) Charge(bytes int) error { return budget.From(env.context()).Take(int64(bytes)) }
+// charge counts memory that is kept until the statement ends.
+func (env *Env) charge(bytes int) error { return budget.From(env.context()).Take(int64(bytes)) }
 
 // maxValueSize is PostgreSQL's limit on a string or an array, in bytes.
 const maxValueSize = 1<<30 - 1
@@ -56,7 +56,7 @@ func (env *Env) admit(bytes int) error {
 	if bytes > maxValueSize {
 		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a value of %d bytes is over the limit of 1 GiB", bytes)
 	}
-	if err := env.Charge(bytes); err != nil {
+	if err := env.charge(bytes); err != nil {
 		return err
 	}
 	budget.From(env.context()).Give(int64(bytes))

@@ -112,6 +112,3 @@ func Register(f Func) {
 
 // All returns every function, in the order of registration.
 func All() []*Func { return declared }
-
-// Named returns the overloads of a function, in any schema.
-func Named(name string) []*Func { return functions[name] }

@@ -123,7 +123,7 @@ func (l *jsonList) Add(env *Env, a []value.Value) (err error) {
 	} else if l.text, err = env.appendJSONMember(l.text, a, l.types); err != nil {
 		return err
 	}
-	return env.Charge(len(l.text) - before)
+	return env.charge(len(l.text) - before)
 }
 
 func (l *jsonList) Result(*Env) (value.Value, error) {

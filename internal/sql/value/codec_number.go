@@ -90,13 +90,13 @@ var oidCodec = codec{
 		}
 		if t.IsObjectName() && f.Objects != nil && (s == "" || strings.Trim(s, "0123456789") != "") {
 			oid, err := f.Objects.ObjectOID(t, s)
-			return NewOID(oid), err
+			return NewInt(int64(oid)), err
 		}
 		v, err := parseInteger(s, t, 64)
 		if v.n < math.MinInt32 || v.n > math.MaxUint32 {
 			return Null, errRange(t, s)
 		}
-		return NewOID(v.OID()), err
+		return NewInt(int64(v.OID())), err
 	},
 	appendBinary: appendFixed,
 	parseBinary:  parseUnsigned,

@@ -86,15 +86,15 @@ func Hash(seed uint64, v Value) uint64 {
 		h = xxhash.Sum64String(v.Text())
 	default:
 		var buf [64]byte
-		h = xxhash.Sum64(AppendKey(buf[:0], v))
+		h = xxhash.Sum64(appendKey(buf[:0], v))
 	}
 	h = (seed*0x9e3779b97f4a7c15 ^ h) * 0xff51afd7ed558ccd
 	return h ^ h>>32
 }
 
-// AppendKey appends bytes that are the same for two values exactly when they
+// appendKey appends bytes that are the same for two values exactly when they
 // are Equal. Keys can be concatenated; they do not preserve order.
-func AppendKey(dst []byte, v Value) []byte {
+func appendKey(dst []byte, v Value) []byte {
 	dst = append(dst, byte(v.kind()))
 	switch v.kind() {
 	case kindInt:
@@ -128,7 +128,7 @@ func AppendKey(dst []byte, v Value) []byte {
 			dst = binary.AppendVarint(binary.AppendVarint(dst, int64(d.Lower)), int64(d.Len))
 		}
 		for _, e := range children {
-			dst = AppendKey(dst, e)
+			dst = appendKey(dst, e)
 		}
 	}
 	return dst

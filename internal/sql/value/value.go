@@ -80,10 +80,7 @@ func NewInt(n int64) Value { return Value{n: n, meta: uint64(kindInt)} }
 // Int is the inverse of NewInt.
 func (v Value) Int() int64 { return v.n }
 
-// NewOID returns an oid or one of the reg* types.
-func NewOID(oid OID) Value { return NewInt(int64(oid)) }
-
-// OID is the inverse of NewOID.
+// OID is Int for an oid or one of the reg* types.
 func (v Value) OID() OID { return OID(v.n) }
 
 // NewFloat returns a double precision, or a real if f is exact as a float32.
@@ -166,9 +163,6 @@ func (v Value) TimeTZ() (micros int64, offset int) { return v.n, int(int32(v.met
 // NewTimestamp returns the instant t as a timestamptz, or as the timestamp
 // that a clock in UTC shows at t.
 func NewTimestamp(t time.Time) Value { return NewInt(datetime.FromTime(t)) }
-
-// NewDate returns a date. The year before 1 is 0.
-func NewDate(year, month, day int) Value { return NewInt(datetime.DateOf(year, month, day)) }
 
 // Dim is one dimension of an array.
 type Dim struct{ Lower, Len int }

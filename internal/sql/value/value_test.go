@@ -51,7 +51,7 @@ func TestFormatsAndOrder(t *testing.T) {
 			if err != nil || String(v, typ, nil) != s {
 				t.Fatalf("%s %s does not survive the binary format: %v", typ, s, err)
 			}
-			if !previous.IsNull() && (Compare(previous, v) >= 0 || bytes.Equal(AppendKey(nil, previous), AppendKey(nil, v))) || Compare(v, Null) >= 0 {
+			if !previous.IsNull() && (Compare(previous, v) >= 0 || bytes.Equal(appendKey(nil, previous), appendKey(nil, v))) || Compare(v, Null) >= 0 {
 				t.Errorf("%s %s is out of order", typ, s)
 			}
 			previous = v
@@ -85,7 +85,7 @@ func TestEqualValuesHashAlike(t *testing.T) {
 		Numeric.Array: {"{1,NaN}", "{1.0,nan}"},
 	} {
 		a, b := parse(t, pair[0], typ), parse(t, pair[1], typ)
-		if !Equal(a, b) || Hash(1, a) != Hash(1, b) || !bytes.Equal(AppendKey(nil, a), AppendKey(nil, b)) {
+		if !Equal(a, b) || Hash(1, a) != Hash(1, b) || !bytes.Equal(appendKey(nil, a), appendKey(nil, b)) {
 			t.Errorf("%s: %q differ", typ, pair)
 		}
 	}

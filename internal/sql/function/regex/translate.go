@@ -20,10 +20,15 @@ type translator struct {
 	dotStops, lineAnchors   bool // at newlines
 
 	groups     int
-	looking    []bool // for each open group, whether it is within a look-around
+	open       []openGroup
 	quantified bool
 	lazy       bool // the first quantifier is not greedy, so neither is the whole
 	backtracks bool
+}
+
+type openGroup struct {
+	looking    bool // it is within a look-around, where groups do not capture
+	quantified bool // a quantifier preceded it
 }
 
 // Names of groups. A capturing group is g and its number, a back reference r
@@ -71,6 +76,7 @@ func (t *translator) next() rune {
 
 var (
 	embeddedOptions = regexp.MustCompile(`^\(\?([a-z]+)\)`)
+	quantifierAhead = regexp.MustCompile(`^([*+?]|\{\d+,)`)
 	bounds          = regexp.MustCompile(`^(\d+)(,(\d*))?}`)
 )
 
@@ -141,7 +147,9 @@ func (t *translator) quantifier(c rune) error {
 	if lazy {
 		t.out.WriteByte('?')
 	}
-	t.lazy, t.quantified = t.lazy || lazy && !t.quantified, true
+	if !t.quantified {
+		t.lazy, t.quantified = lazy, true
+	}
 	return nil
 }
 
@@ -154,7 +162,12 @@ func (t *translator) atom(c rune) error {
 	case '\\':
 		return t.escape()
 	case ')':
-		t.looking = t.looking[:max(len(t.looking)-1, 0)]
+		if last := len(t.open) - 1; last >= 0 {
+			if quantifierAhead.MatchString(t.rest) { // it outranks those inside the group
+				t.quantified = t.open[last].quantified
+			}
+			t.open = t.open[:last]
+		}
 		t.out.WriteRune(c)
 	case '|', '.', '^', '$':
 		t.out.WriteRune(c)
@@ -167,7 +180,7 @@ func (t *translator) atom(c rune) error {
 func (t *translator) group() error {
 	for opening, name := range map[string]string{"?=": ahead, "?!": notAhead, "?<=": behind, "?<!": notBehind} {
 		if t.eat(opening) {
-			t.backtracks, t.looking = true, append(t.looking, true)
+			t.backtracks, t.open = true, append(t.open, openGroup{true, t.quantified})
 			t.out.WriteString("(?P<" + name + ">")
 			return nil
 		}
@@ -176,8 +189,8 @@ func (t *translator) group() error {
 		_, t.rest, _ = strings.Cut(t.rest, ")")
 		return nil
 	}
-	looking := len(t.looking) > 0 && t.looking[len(t.looking)-1]
-	if t.looking = append(t.looking, looking); t.eat("?:") || looking {
+	looking := len(t.open) > 0 && t.open[len(t.open)-1].looking
+	if t.open = append(t.open, openGroup{looking, t.quantified}); t.eat("?:") || looking {
 		t.out.WriteString("(?:")
 	} else {
 		t.groups++

@@ -134,21 +134,6 @@ var fieldNames = []struct {
 	name  string
 }{{FieldYear, "year"}, {FieldMonth, "month"}, {FieldDay, "day"}, {FieldHour, "hour"}, {FieldMinute, "minute"}, {FieldSecond, "second"}}
 
-// FieldRange returns the fields of "first TO last", given in lower case. For
-// a single field both are the same. Unknown names give AllFields.
-func FieldRange(first, last string) Fields {
-	var fields Fields
-	for _, f := range fieldNames {
-		if f.name == first || fields != 0 {
-			fields |= f.field
-		}
-		if f.name == last && fields != 0 {
-			return fields
-		}
-	}
-	return AllFields
-}
-
 // String returns "day to second" and the like, or "" for AllFields.
 func (fields Fields) String() string {
 	first, last := "", ""

@@ -1,6 +1,10 @@
 package datetime
 
-import "strconv"
+import (
+	"strconv"
+
+	"github.com/tpgwire/tpgwire/internal/checked"
+)
 
 var (
 	monthNames = [...]string{"January", "February", "March", "April", "May", "June", "July", "August", "September", "October", "November", "December"}
@@ -160,7 +164,7 @@ func (s *Settings) AppendInterval(dst []byte, i Interval) []byte {
 	} else if afterNegative {
 		dst = append(dst, '+')
 	}
-	return appendClock(dst, magnitude(i.Micros), 2)
+	return appendClock(dst, checked.Magnitude(i.Micros), 2)
 }
 
 var partNames = [...]string{"year", "mon", "day", "hour", "min"}
@@ -168,13 +172,6 @@ var partNames = [...]string{"year", "mon", "day", "hour", "min"}
 // parts returns the years, months, days, hours and minutes.
 func (i Interval) parts() [5]int64 {
 	return [...]int64{int64(i.Months / 12), int64(i.Months % 12), int64(i.Days), i.Micros / Hour, i.Micros / Minute % 60}
-}
-
-func magnitude(n int64) uint64 {
-	if n < 0 {
-		return uint64(-n)
-	}
-	return uint64(n)
 }
 
 func appendCount(dst []byte, n int64, unit string) []byte {
@@ -201,7 +198,7 @@ func (i Interval) appendVerbose(dst []byte) []byte {
 	}
 	if micros := i.Micros % Minute; micros != 0 {
 		dst = append(appendSeconds(append(dst, ' '), sign*micros, 1), " sec"...)
-		if magnitude(micros) != Second {
+		if checked.Magnitude(micros) != Second {
 			dst = append(dst, 's')
 		}
 	}
@@ -228,7 +225,7 @@ func (i Interval) appendSQL(dst []byte) []byte {
 	if negative && !mixed {
 		dst = append(dst, '-')
 	}
-	if months := magnitude(int64(i.Months)); mixed || months != 0 {
+	if months := checked.Magnitude(int64(i.Months)); mixed || months != 0 {
 		sign(int64(i.Months))
 		if dst = strconv.AppendUint(append(strconv.AppendUint(dst, months/12, 10), '-'), months%12, 10); !mixed {
 			return dst
@@ -237,10 +234,10 @@ func (i Interval) appendSQL(dst []byte) []byte {
 	}
 	if mixed || i.Days != 0 {
 		sign(int64(i.Days))
-		dst = append(strconv.AppendUint(dst, magnitude(int64(i.Days)), 10), ' ')
+		dst = append(strconv.AppendUint(dst, checked.Magnitude(int64(i.Days)), 10), ' ')
 	}
 	sign(i.Micros)
-	return appendClock(dst, magnitude(i.Micros), 1)
+	return appendClock(dst, checked.Magnitude(i.Micros), 1)
 }
 
 func (i Interval) appendISO(dst []byte) []byte {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
 )
@@ -135,7 +136,7 @@ func (m moment) number(keyword string) (n int64, width int, ok bool) {
 		width = int(keyword[2] - '0')
 		return m.clock % Second / tenTo(6-width), width, true
 	case "TZM":
-		return int64(magnitude(int64(m.offset))) / 60 % 60, 2, true
+		return int64(checked.Magnitude(int64(m.offset))) / 60 % 60, 2, true
 	case "MM":
 		return int64(m.month), 2, true
 	case "DD":

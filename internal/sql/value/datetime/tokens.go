@@ -67,7 +67,8 @@ func byteAt(s string, i int) byte {
 // tokenize appends the parts of a date, a time or an interval.
 func tokenize(tokens []token, s string) ([]token, error) {
 	for s = strings.ToLower(s); s != ""; {
-		kind, end := tokenWord, 0
+		var end int
+		kind := tokenWord
 		switch c := s[0]; {
 		case isDigit(c):
 			kind, end = scanDigits(s)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 )
 
@@ -78,7 +79,7 @@ func (x Number) mul(y Number) Number {
 	if !x.IsFinite() || !y.IsFinite() {
 		return fromSketch(x.sketch() * y.sketch())
 	}
-	if n, ok := mulSmall(x.small, y.small); ok && x.large == nil && y.large == nil {
+	if n, ok := checked.Mul(x.small, y.small); ok && x.large == nil && y.large == nil {
 		return New(n, int(x.scale+y.scale))
 	}
 	return FromBig(new(big.Int).Mul(x.coefficient(), y.coefficient()), int(x.scale+y.scale))
@@ -116,11 +117,11 @@ func (x Number) leadingGroup() (weight int, group int64) {
 	drop := 4*weight + int(x.scale)
 	switch {
 	case drop < 0:
-		return weight, int64(magnitude(x.small)) * pow10[-drop]
+		return weight, int64(checked.Magnitude(x.small)) * pow10[-drop]
 	case x.large == nil:
-		return weight, int64(magnitude(x.small)) / pow10[drop]
+		return weight, int64(checked.Magnitude(x.small)) / pow10[drop]
 	}
-	return weight, int64(magnitude(quotient(x.large, bigPow10(drop), false).Int64()))
+	return weight, int64(checked.Magnitude(quotient(x.large, bigPow10(drop), false).Int64()))
 }
 
 // DivTrunc returns the integer part of x / y.
@@ -137,7 +138,7 @@ func (x Number) divide(y Number, scale int, round bool) (Number, error) {
 	if a, ok := x.smallAt(common); ok {
 		if b, ok := y.smallAt(common - int32(scale)); ok {
 			q := a / b
-			if round && 2*magnitude(a%b) >= magnitude(b) {
+			if round && 2*checked.Magnitude(a%b) >= checked.Magnitude(b) {
 				q += int64(x.Sign() * y.Sign())
 			}
 			return New(q, scale), nil

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 )
 
@@ -74,7 +75,7 @@ func (x Number) appendDigits(dst []byte) []byte {
 	if x.large != nil {
 		return new(big.Int).Abs(x.large).Append(dst, 10)
 	}
-	return strconv.AppendUint(dst, magnitude(x.small), 10)
+	return strconv.AppendUint(dst, checked.Magnitude(x.small), 10)
 }
 
 // Append appends x in decimal, with all the digits of its scale.
@@ -108,7 +109,7 @@ func (x Number) String() string { return string(x.Append(nil)) }
 
 // Float returns the nearest float64, which is infinite if x is too large.
 func (x Number) Float() float64 {
-	if x.large == nil && x.IsFinite() && magnitude(x.small) < 1<<53 && int(x.scale) < len(pow10) {
+	if x.large == nil && x.IsFinite() && checked.Magnitude(x.small) < 1<<53 && int(x.scale) < len(pow10) {
 		return float64(x.small) / float64(pow10[x.scale])
 	}
 	f, _ := strconv.ParseFloat(x.String(), 64)

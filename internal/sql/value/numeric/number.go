@@ -7,8 +7,8 @@ import (
 	"cmp"
 	"math"
 	"math/big"
-	"math/bits"
 
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 )
 
@@ -101,25 +101,13 @@ func bigPow10(n int) *big.Int {
 	return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil)
 }
 
-func magnitude(n int64) uint64 {
-	if n < 0 {
-		return uint64(-n)
-	}
-	return uint64(n)
-}
-
-func mulSmall(a, b int64) (int64, bool) {
-	hi, lo := bits.Mul64(magnitude(a), magnitude(b))
-	return a * b, hi == 0 && lo <= math.MaxInt64
-}
-
-// smallAt returns the coefficient at a scale of at least x's, if it is small.
+// smallAt returns the coefficient at a scale of at least x's, if it fits.
 func (x Number) smallAt(scale int32) (int64, bool) {
 	shift := int(scale - x.scale)
 	if x.large != nil || shift >= len(pow10) {
 		return 0, false
 	}
-	return mulSmall(x.small, pow10[shift])
+	return checked.Mul(x.small, pow10[shift])
 }
 
 // bigAt returns a new copy of the coefficient at a scale of at least x's.
@@ -162,7 +150,7 @@ func (x Number) digits() int {
 		return n
 	}
 	n := 0
-	for n < len(pow10) && magnitude(x.small) >= uint64(pow10[n]) {
+	for n < len(pow10) && checked.Magnitude(x.small) >= uint64(pow10[n]) {
 		n++
 	}
 	return n
@@ -200,7 +188,7 @@ func (x Number) rescale(scale int, round bool) Number {
 	}
 	if x.large == nil && drop < len(pow10) && scale >= 0 {
 		q, r := x.small/pow10[drop], x.small%pow10[drop]
-		if round && 2*magnitude(r) >= uint64(pow10[drop]) {
+		if round && 2*checked.Magnitude(r) >= uint64(pow10[drop]) {
 			q += int64(x.Sign())
 		}
 		return New(q, scale)

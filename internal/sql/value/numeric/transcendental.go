@@ -6,6 +6,7 @@ import (
 
 	"github.com/cockroachdb/apd/v3"
 
+	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 )
 
@@ -197,12 +198,12 @@ func (x Number) powInt(n int64) (Number, error) {
 		return Number{}, errOverflow()
 	case weight < -float64(scale)-1:
 		return New(0, scale), nil
-	case uint64(x.digits()+x.Scale())*magnitude(n) > 2*maxIntegerDigits:
+	case uint64(x.digits()+x.Scale())*checked.Magnitude(n) > 2*maxIntegerDigits:
 		return approximate(int(weight)+10, scale, func(ed *apd.ErrDecimal, result *apd.Decimal) {
 			ed.Pow(result, x.decimal(), apd.New(n, 0))
 		})
 	}
-	count := int64(magnitude(n))
+	count := int64(checked.Magnitude(n))
 	exact := FromBig(new(big.Int).Exp(x.coefficient(), big.NewInt(count), nil), x.Scale()*int(count))
 	if n < 0 {
 		return one.divide(exact, scale, true)
