@@ -16,6 +16,7 @@ type parser struct {
 	base       string
 	prefixes   map[string]string
 	undeclared func(prefix string) (string, bool)
+	bound      func(variable string) bool
 	inUpdate   bool
 
 	// depth is how deeply the present construct is nested, and deepest how far

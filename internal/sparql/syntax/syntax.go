@@ -19,6 +19,9 @@ type Options struct {
 	Base string
 	// Prefixes, if set, is asked for each prefix that the text does not declare.
 	Prefixes func(prefix string) (iri string, ok bool)
+	// Bound, if set, tells the variables that the caller will give a value. They
+	// may stand in INSERT DATA and DELETE DATA, which then become a Modify.
+	Bound func(variable string) bool
 }
 
 // Error is the type of every error of this package.
@@ -91,7 +94,7 @@ func run[T any](text string, options Options, start func(*parser) T) (result T, 
 			}
 		}
 	}()
-	p := &parser{lexer: lexer{text: text}, base: options.Base, undeclared: options.Prefixes}
+	p := &parser{lexer: lexer{text: text}, base: options.Base, undeclared: options.Prefixes, bound: options.Bound}
 	p.start()
 	return start(p), nil
 }

@@ -117,6 +117,24 @@ func TestUpdate(t *testing.T) {
 	}
 }
 
+func TestBoundVariablesInData(t *testing.T) {
+	options := Options{Prefixes: options.Prefixes, Bound: func(name string) bool { return name == "a" }}
+	u, err := ParseUpdate(`INSERT DATA { GRAPH :g { :s :p 1, ?a, 2 } }; DELETE DATA { GRAPH ?a { :s :p 1 } }`, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	for _, q := range append(u.Operations[0].(*algebra.Modify).Insert, u.Operations[1].(*algebra.Modify).Delete...) {
+		got = append(got, q.Graph.String(), q.Object.String())
+	}
+	if strings.Join(got, " ") != "<e:g> 1 <e:g> ?a <e:g> 2 ?a 1" {
+		t.Errorf("got %s", got)
+	}
+	if _, err := ParseUpdate(`INSERT DATA { :s :p ?b }`, options); err == nil {
+		t.Error("a variable without a value passes")
+	}
+}
+
 func TestServiceQueryStandsAlone(t *testing.T) {
 	q, err := ParseQuery("BASE <http://e/> PREFIX x: <x/> PREFIX y: <y/> ASK { SERVICE <s> { <a> :p x:o # c\n } }", options)
 	if err != nil {

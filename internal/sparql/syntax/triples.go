@@ -116,7 +116,7 @@ func (p *parser) predicateIRI() string {
 }
 
 func (p *parser) blockVar(b *block) algebra.Node {
-	if b.noVars {
+	if b.noVars && (p.bound == nil || !p.bound(p.token.value)) {
 		p.failAt(p.token.start, "%s cannot have variables", b.clause)
 	}
 	return algebra.Node{Var: p.variable()}

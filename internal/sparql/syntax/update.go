@@ -52,13 +52,21 @@ func (p *parser) operation() algebra.Operation {
 		return p.modify(with, deletes)
 	case p.acceptKeyword("INSERT"):
 		if p.acceptKeyword("DATA") {
-			return &algebra.InsertData{Quads: p.data(&block{clause: "INSERT DATA", noVars: true, scope: p.nextNumber()})}
+			quads, template := p.data(&block{clause: "INSERT DATA", noVars: true, scope: p.nextNumber()})
+			if template != nil {
+				return &algebra.Modify{Insert: template, Where: &algebra.BGP{}}
+			}
+			return &algebra.InsertData{Quads: quads}
 		}
 		return p.modify(algebra.Node{}, false)
 	case p.acceptKeyword("DELETE"):
 		switch {
 		case p.acceptKeyword("DATA"):
-			return &algebra.DeleteData{Quads: p.data(&block{clause: "DELETE DATA", noVars: true, noBlanks: true})}
+			quads, template := p.data(&block{clause: "DELETE DATA", noVars: true, noBlanks: true})
+			if template != nil {
+				return &algebra.Modify{Delete: template, Where: &algebra.BGP{}}
+			}
+			return &algebra.DeleteData{Quads: quads}
 		case p.acceptKeyword("WHERE"):
 			quads := p.template(&block{clause: "DELETE WHERE", noBlanks: true}, algebra.Node{})
 			return &algebra.Modify{Delete: quads, Where: patternOf(quads)}
@@ -123,11 +131,21 @@ func (p *parser) modify(with algebra.Node, deletes bool) algebra.Operation {
 	return op
 }
 
-func (p *parser) data(b *block) (quads []rdf.Quad) {
+// data returns statements, or else a template if there is a variable among them.
+func (p *parser) data(b *block) (quads []rdf.Quad, template []algebra.Quad) {
 	p.quads(b, algebra.Node{}, func(t algebra.Triple, graph algebra.Node) {
-		quads = append(quads, rdf.Quad{Subject: t.Subject.Term, Predicate: t.Predicate.Term, Object: t.Object.Term, Graph: graph.Term})
+		if template == nil && !t.Subject.IsVar() && !t.Predicate.IsVar() && !t.Object.IsVar() && !graph.IsVar() {
+			quads = append(quads, rdf.Quad{Subject: t.Subject.Term, Predicate: t.Predicate.Term, Object: t.Object.Term, Graph: graph.Term})
+			return
+		}
+		for _, q := range quads {
+			template = append(template, algebra.Quad{Graph: algebra.Node{Term: q.Graph}, Triple: algebra.Triple{
+				Subject: algebra.Node{Term: q.Subject}, Predicate: algebra.Node{Term: q.Predicate}, Object: algebra.Node{Term: q.Object},
+			}})
+		}
+		quads, template = nil, append(template, algebra.Quad{Triple: t, Graph: graph})
 	})
-	return quads
+	return quads, template
 }
 
 func (p *parser) template(b *block, defaultGraph algebra.Node) (quads []algebra.Quad) {
