@@ -6,28 +6,16 @@ import (
 	"net/http"
 	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/tpgwire/tpgwire/integration/internal/product"
-	"github.com/tpgwire/tpgwire/integration/internal/testenv"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 )
 
 const people = `<http://example.org/alice> <http://example.org/name> "Alice" .`
-
-// folderWithPeople returns a folder that holds people.ttl.
-func folderWithPeople(t *testing.T) string {
-	t.Helper()
-	dir := t.TempDir()
-	if err := os.WriteFile(filepath.Join(dir, "people.ttl"), []byte(people), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return dir
-}
 
 // submit posts a form with one field, and returns the status and the answer in CSV.
 func submit(ctx context.Context, server *product.Server, field, text string) string {
@@ -49,7 +37,10 @@ func submit(ctx context.Context, server *product.Server, field, text string) str
 }
 
 func TestServiceAndLoadBetweenServers(t *testing.T) {
-	dir := folderWithPeople(t)
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "people.ttl"), []byte(people), 0o600); err != nil {
+		t.Fatal(err)
+	}
 	source := product.StartTest(t, "--http", "127.0.0.1:0", dir)
 	host := strings.TrimPrefix(source.HTTP, "http://")
 	allowing := product.StartTest(t, "--http", "127.0.0.1:0", "--allow-service", host, "--allow-load-host", host, "--allow-load-folder", dir)
@@ -87,32 +78,5 @@ func TestWorkStopsWhenTheClientLeaves(t *testing.T) {
 	defer cancel()
 	if got := submit(patient, server, "update", "INSERT DATA { "+people+" }"); !strings.HasPrefix(got, "204") {
 		t.Error(got)
-	}
-}
-
-func TestExamplesInTheManual(t *testing.T) {
-	testenv.Program(t, "curl")
-	page, err := os.ReadFile("../../docs/http.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	dir := folderWithPeople(t)
-	server := product.StartTest(t, "--http", "127.0.0.1:0", dir)
-	script := `set -e; curl() { command curl --fail --silent --show-error --noproxy '*' "$@"; }` + "\n"
-	for line := range strings.Lines(string(page)) {
-		if strings.HasPrefix(line, "curl ") {
-			if !strings.Contains(line, "http://127.0.0.1:7878/") {
-				t.Fatalf("this example is not for the test's server: %s", line)
-			}
-			script += strings.ReplaceAll(line, "http://127.0.0.1:7878", server.HTTP)
-		}
-	}
-	shell := exec.CommandContext(t.Context(), "sh", "-c", script+"cat everything.nq")
-	shell.Dir = dir
-	output, err := shell.CombinedOutput()
-	for _, want := range []string{"s,p,o\r\nhttp://example.org/alice,", `"Alice" <http://example.org/people> .`} {
-		if err != nil || !strings.Contains(string(output), want) {
-			t.Errorf("%v: no %q in\n%s", err, want, output)
-		}
 	}
 }

@@ -67,21 +67,13 @@ func (x *exchange) graphStore() error {
 	return x.refuseMethod(graphStoreMethods)
 }
 
-func findGraph(snap *store.Snapshot, name rdf.Term) (store.ID, bool) {
-	if name.IsZero() {
-		return store.DefaultGraph, true
-	}
-	id, ok := snap.Lookup(name)
-	return id, ok && snap.HasGraph(id)
-}
-
 func hasGraph(tx *store.Tx, name rdf.Term) (bool, error) {
 	snap, err := tx.Snapshot()
 	if err != nil {
 		return false, err
 	}
 	defer snap.Release()
-	_, exists := findGraph(snap, name)
+	_, exists := snap.FindGraph(name)
 	return exists, nil
 }
 
@@ -96,7 +88,7 @@ func (x *exchange) sendGraphs(target target) error {
 		return err
 	}
 	defer snap.Release()
-	id, exists := findGraph(snap, target.graph)
+	id, exists := snap.FindGraph(target.graph)
 	if !exists {
 		return noSuchGraph(target.graph)
 	}

@@ -128,14 +128,7 @@ func checkGraphIRI(iri string) error {
 
 // parseOptions resolve relative IRIs against the endpoint's own.
 func (x *exchange) parseOptions(snap *store.Snapshot) syntax.Options {
-	return syntax.Options{Base: x.root() + "/sparql", Prefixes: func(name string) (string, bool) {
-		for _, prefix := range snap.Prefixes() {
-			if prefix.Name == name {
-				return prefix.IRI, true
-			}
-		}
-		return "", false
-	}}
+	return syntax.Options{Base: x.root() + "/sparql", Prefixes: snap.Namespace}
 }
 
 func (s *server) queryOptions() sparql.Options {
