@@ -3,6 +3,7 @@ package postgres
 import (
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -185,6 +186,8 @@ func (g *queryGenerator) item(outer []generatedColumn, depth int) (string, []gen
 	return sql, columns
 }
 
+var derivedColumn = regexp.MustCompile(`\.c\d$`)
+
 func columnName(i int, _ kind) string { return fmt.Sprint("c", i+1) }
 
 func listOf(kinds []kind, item func(int, kind) string) string {
@@ -294,7 +297,10 @@ func (g *queryGenerator) grouping(own, outer []generatedColumn) (string, func(ki
 		names = append(names, keys[len(keys)-1].sql)
 	}
 	clauses := " GROUP BY ()"
-	if len(keys) > 0 {
+	if len(keys) == 2 && derivedColumn.MatchString(names[0]) {
+		// The two may copy one column, which PostgreSQL 15 mixes up in grouping sets.
+		clauses = " GROUP BY " + strings.Join(names, ", ")
+	} else if len(keys) > 0 {
 		clauses = fmt.Sprintf(g.pick(" GROUP BY %s", " GROUP BY %s", " GROUP BY %s", " GROUP BY ROLLUP (%s)", " GROUP BY CUBE (%s)"), strings.Join(names, ", "))
 	}
 	target := func(k kind) string {

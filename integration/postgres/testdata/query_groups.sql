@@ -14,6 +14,12 @@ SELECT * FROM (SELECT city, count(*) AS n FROM person GROUP BY city) t WHERE «c
 SELECT count(*) FROM «(SELECT DISTINCT city FROM person) t; (SELECT * FROM person ORDER BY age) t; (SELECT * FROM person LIMIT 7) t; (SELECT city FROM person UNION ALL SELECT id FROM city) t; (SELECT count(*) FROM person) t; quads; quads WHERE kind = 'iri'»;
 SELECT predicate, count(*), count(datatype), count(DISTINCT subject), min(object) FROM quads WHERE datatype IS NULL GROUP BY predicate;
 
+-- Expressions that only look alike are computed apart.
+SELECT max(make_interval(days => n)), max(make_interval(hours => n)), max(concat(ARRAY[n])), max(concat(VARIADIC ARRAY[n])), sum(n * 1.0), sum(n * 1.00) FROM generate_series(1, 2) n;
+SELECT count(*) FILTER (WHERE (n, n) IN ((1, 1), (2, 2), (3, 3), (4, 4), (5, 5), (6, 6), (7, 7), (8, 8))),
+  count(*) FILTER (WHERE (n, n) IN ((1, 1), (2, 0), (3, 0), (4, 0), (5, 0), (6, 0), (7, 0), (8, 0))) FROM generate_series(1, 9) n;
+SELECT n, (n < ANY (SELECT generate_series(1, 6))) BETWEEN n > 2 AND n < 5 FROM generate_series(1, 7) n;
+
 -- Ordered sets.
 SELECT «percentile_cont(0.5); percentile_disc(0.25); mode(); rank(30); dense_rank(30); percent_rank(30); cume_dist(30); rank(NULL); rank(30.5); rank(1, 2); rank('x'); rank(age); percentile_cont(age); sum(); sum(1)» WITHIN GROUP (ORDER BY age «; DESC») FROM person GROUP BY active;
 SELECT rank('Bo', 30) WITHIN GROUP (ORDER BY name, age DESC) FILTER (WHERE active), cume_dist(1) WITHIN GROUP (ORDER BY age) FILTER (WHERE false) FROM person;

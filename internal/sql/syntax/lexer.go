@@ -245,12 +245,12 @@ func (l *lexer) word() token {
 		return l.unicodeQuoted()
 	}
 	l.skipWhile(isNamePart)
-	text := cutAtRune(FoldCase(l.src[start:l.pos]), maxNameLength)
+	text := cutAtRune(foldCase(l.src[start:l.pos]), maxNameLength)
 	return token{kind: wordToken, text: text, class: wordClasses[text]}
 }
 
-// FoldCase lowers the ASCII letters of s, as is done to an unquoted name.
-func FoldCase(s string) string {
+// foldCase lowers the ASCII letters of s, as is done to an unquoted name.
+func foldCase(s string) string {
 	var folded []byte
 	for i := range len(s) {
 		if c := s[i]; 'A' <= c && c <= 'Z' {

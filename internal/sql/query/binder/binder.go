@@ -55,6 +55,8 @@ type binder struct {
 	depth, deepest int
 	// names holds the result names of the column references and scalar subqueries bound so far.
 	names map[syntax.Expr]string
+	// signatures numbers the ways in which calls have named their arguments.
+	signatures map[string]int
 }
 
 // slotInfo tells where a slot comes from.
@@ -99,7 +101,7 @@ func BindRow(ctx context.Context, exprs []syntax.Expr, types []*value.Type, opts
 
 func run(ctx context.Context, opts Options, bind func(*binder) result) (q *plan.Query, err error) {
 	defer catch(&err)
-	b := &binder{ctx: ctx, catalog: opts.Catalog, env: opts.Env, query: &plan.Query{}, names: map[syntax.Expr]string{}}
+	b := &binder{ctx: ctx, catalog: opts.Catalog, env: opts.Env, query: &plan.Query{}, names: map[syntax.Expr]string{}, signatures: map[string]int{}}
 	defer func() { budget.From(ctx).Give(int64(b.charged) * partSize) }()
 	if b.env == nil {
 		b.env = &function.Env{Context: ctx}

@@ -1,6 +1,8 @@
 package binder
 
 import (
+	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -125,13 +127,27 @@ func (b *binder) applyCall(written *syntax.FuncCall, call *function.Call, args [
 	args = b.convertArguments(call, args)
 	switch {
 	case call.Kind == function.Scalar:
-		return b.apply(call, args...)
+		return b.signed(b.apply(call, args...), written)
 	case call.Kind == function.SetReturning:
-		return b.setReturning(plan.NewCall(call, args...), written, s)
+		return b.setReturning(b.signed(plan.NewCall(call, args...), written), written, s)
 	case written.Over != nil:
 		return b.windowCall(written, call, args, s)
 	}
 	return b.aggregateCall(written, call, args, s)
+}
+
+// signed numbers a new call by the names of its arguments, so that f(a => x) does
+// not equal f(b => x), or f(VARIADIC x).
+func (b *binder) signed(e *plan.Expr, written *syntax.FuncCall) *plan.Expr {
+	names := mapSlice(written.Args, func(arg syntax.Argument) string { return arg.Name.Name })
+	if e.Op == plan.Call && (written.Variadic || cmp.Or(names...) != "") {
+		signature := fmt.Sprintf("%q %t", names, written.Variadic)
+		if b.signatures[signature] == 0 {
+			b.signatures[signature] = len(b.signatures) + 1
+		}
+		e.Number = b.signatures[signature]
+	}
+	return e
 }
 
 // checkPlainCall refuses the clauses that only aggregates take.

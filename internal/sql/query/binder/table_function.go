@@ -105,7 +105,7 @@ func (b *binder) fromCall(written syntax.Expr, columns []source.Column, alias st
 	}
 	args := b.arguments(call, s)
 	site := describeCall(call, args)
-	site.Alias, site.Columns = alias, columns
+	site.Columns = columns
 	table, err := b.catalog.TableFunction(site)
 	check(err, call.Pos())
 	if table == nil {

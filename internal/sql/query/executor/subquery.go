@@ -127,10 +127,11 @@ func (m *Machine) anyQuery(e *plan.Expr, rows operator) eval {
 	if hashable && len(usage.Free) == 0 {
 		return m.inQuery(pairs, rows)
 	}
-	if len(usage.Free) == 0 {
+	if _, stored := rows.(*spoolScanOp); !stored && len(usage.Free) == 0 {
 		kept := plan.FreeInExprs(e.Args[0])
 		slots := slices.DeleteFunc(plan.Outputs(e.Query.Root), func(slot plan.Slot) bool { return !kept[slot] })
 		rows = &spoolScanOp{spool: m.newSpool(rows, m.readers(slots), nil), slots: slots}
+		m.subqueries[e.Query] = rows
 	}
 	test := m.compile(e.Args[0])
 	return m.remembered(e, func() value.Value {

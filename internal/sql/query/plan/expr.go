@@ -31,7 +31,7 @@ const (
 	Const  Op = iota // Value
 	Column           // Slot
 	Param            // $Number
-	Call             // Call(Args)
+	Call             // Call(Args); Number tells apart ways to name the same arguments
 	And
 	Or
 	Not
@@ -70,7 +70,8 @@ type Expr struct {
 // Subquery is a plan inside an expression.
 type Subquery struct {
 	Root Node
-	// Text is the subquery as written, by which two of them count as equal.
+	// Text is the subquery as written, by which two of them count as equal. It is
+	// nil for one that the binder made.
 	Text *syntax.Select
 }
 
@@ -179,7 +180,7 @@ func sameConstant(a, b *Expr) bool {
 }
 
 func sameSubquery(a, b *Expr) bool {
-	return syntax.SameQuery(a.Query.Text, b.Query.Text) && maps.Equal(FreeInExprs(a), FreeInExprs(b)) &&
+	return a.Query.Text != nil && syntax.SameQuery(a.Query.Text, b.Query.Text) && maps.Equal(FreeInExprs(a), FreeInExprs(b)) &&
 		(len(a.Args) == 0 || sameShape(a.Args[0], b.Args[0], FreeInExprs(a)))
 }
 

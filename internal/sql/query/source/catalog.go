@@ -46,8 +46,6 @@ type View struct {
 type Call struct {
 	Name syntax.Name
 	Args []Argument
-	// Alias is the alias of a call in FROM.
-	Alias string
 	// Columns is the column list of a call in FROM, if it has types. The Table
 	// must then have these columns. A list without types only renames, which
 	// needs no help from the Table.
