@@ -52,7 +52,7 @@ func TestAnotherModuleWithoutCgo(t *testing.T) {
 	for name, content := range map[string]string{"go.mod": goMod, "go.sum": read("go.sum"), "main.go": read("examples/moons/main.go")} {
 		must(t, os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600))
 	}
-	got := goCommand(t, dir, "run", ".", filepath.Join(root, "examples", "planets.ttl"), "Neptune")
+	got := goCommand(t, dir, "run", "-trimpath", ".", filepath.Join(root, "examples", "planets.ttl"), "Neptune")
 	if want := "Triton     1353.4 km\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}

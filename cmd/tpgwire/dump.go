@@ -65,8 +65,8 @@ func (c *dumpCommand) graphs(snapshot *store.Snapshot, format rdfio.Format) ([]s
 	case "default":
 		return []store.ID{store.DefaultGraph}, nil
 	}
-	id, ok := snapshot.Lookup(rdf.NewIRI(c.Graph))
-	if !ok || !snapshot.HasGraph(id) {
+	id, ok := snapshot.FindGraph(rdf.NewIRI(c.Graph))
+	if !ok {
 		return nil, fmt.Errorf("the store has no graph <%s>", c.Graph)
 	}
 	return []store.ID{id}, nil

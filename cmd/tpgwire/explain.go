@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -47,8 +46,3 @@ func excerpt(text string, offset int) string {
 	lead += printable(blanks.Replace(before))
 	return lead + printable(blanks.Replace(after)) + "\n" + strings.Repeat(" ", displayWidth(lead)) + "^"
 }
-
-// updatePattern skips comments and the prologue, and finds the keyword of an update.
-var updatePattern = regexp.MustCompile(`^(?i)(?:\s|#[^\r\n]*[\r\n]|<[^>]*>|BASE|PREFIX|[^\s:<#]*:)*(?:INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH)(?:DATA|WHERE)?(?:[\s{<#]|$)`)
-
-func isUpdate(sparql string) bool { return updatePattern.MatchString(sparql) }

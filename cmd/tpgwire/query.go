@@ -14,6 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tpgwire/tpgwire/internal/database"
+	"github.com/tpgwire/tpgwire/internal/sparql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -116,7 +117,7 @@ func (c *queryCommand) runSQL(ctx context.Context, out *bufio.Writer, session *s
 
 func (c *queryCommand) runSPARQL(ctx context.Context, out *bufio.Writer, session *sql.Session, text string) error {
 	statement := "SELECT * FROM sparql($1)"
-	if isUpdate(text) {
+	if syntax.IsUpdate(text) {
 		statement = "SELECT sparql_update($1) AS changed"
 	}
 	result, err := session.Query(ctx, statement, []driver.NamedValue{{Ordinal: 1, Value: text}})
