@@ -192,6 +192,20 @@ func (c *client) want(want ...string) {
 	}
 }
 
+// wantStopped is want for a statement that may be stopped before or after its
+// columns are described.
+func (c *client) wantStopped(failure, then string) {
+	c.t.Helper()
+	got := c.receive()
+	if strings.HasPrefix(got, "Columns") {
+		got = c.receive()
+	}
+	if got != failure {
+		c.t.Fatalf("got %q, want %q (last error: %s)", got, failure, c.failure.Message)
+	}
+	c.want(then)
+}
+
 // wantValue runs a query of one cell.
 func (c *client) wantValue(text, value string) {
 	c.t.Helper()

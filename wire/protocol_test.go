@@ -212,7 +212,7 @@ func TestCancelRequest(t *testing.T) {
 	cancel([]byte{^c.key.SecretKey[0], 0, 0, 0})
 	f.awaitRunning(c)
 	cancel(c.key.SecretKey)
-	c.want("Columns m:25", "ERROR 57014", "Ready I")
+	c.wantStopped("ERROR 57014", "Ready I")
 	c.wantValue("SELECT 1", "1")
 }
 

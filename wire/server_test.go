@@ -14,7 +14,7 @@ import (
 	"github.com/tpgwire/tpgwire/wire"
 )
 
-const sleep = "SELECT pg_sleep(600) AS s"
+const sleep = "SELECT pg_sleep(600)"
 
 func TestMessageSizeLimit(t *testing.T) {
 	c := serve(t, wire.Config{MaxMessageSize: 1000}).connect()
@@ -88,12 +88,13 @@ func TestTerminateBackend(t *testing.T) {
 		admin.wantValue(fmt.Sprintf("SELECT pg_terminate_backend(%d)", c.key.ProcessID), "t")
 	}
 	idle.want("FATAL 57P01", "closed")
-	running.want("Columns s:2278", "FATAL 57P01", "closed")
+	running.wantStopped("FATAL 57P01", "closed")
 }
 
 func TestTimeouts(t *testing.T) {
 	c := serve(t, wire.Config{}).connect()
-	c.query("SET statement_timeout = 100; "+sleep).want("SET", "Columns s:2278", "ERROR 57014", "Ready I")
+	c.query("SET statement_timeout = 100; " + sleep).want("SET")
+	c.wantStopped("ERROR 57014", "Ready I")
 	c.query("SET idle_in_transaction_session_timeout = 20; BEGIN").want("SET", "BEGIN", "Ready T", "FATAL 25P03", "closed")
 }
 
@@ -129,7 +130,7 @@ func TestShutdownGivesUp(t *testing.T) {
 		t.Errorf("Shutdown returned %v", err)
 	}
 	open.want("FATAL 57P01", "closed")
-	running.want("Columns s:2278", "FATAL 57P01", "closed")
+	running.wantStopped("FATAL 57P01", "closed")
 	copying.want("FATAL 57P01", "closed")
 	f.await("SELECT (" + countCeres + ") = 0")
 }
