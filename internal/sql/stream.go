@@ -194,7 +194,8 @@ func (st *stream) appendRow(dst []byte, formats []int16) (_ []byte, err error) {
 	dst = binary.BigEndian.AppendUint16(dst, uint16(len(st.shape.types)))
 	for i := range st.shape.types {
 		dst = append(dst, 0xFF, 0xFF, 0xFF, 0xFF) // the length of a NULL
-		start, null := len(dst), false
+		var null bool
+		start := len(dst)
 		if dst, null, err = st.appendCell(dst, i, formats != nil && formats[i] == binaryFormat); err != nil {
 			return nil, err
 		}
