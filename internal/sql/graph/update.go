@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql"
@@ -59,7 +60,10 @@ func (r *Resolver) Function(call *source.Call) (*function.Call, error) {
 }
 
 func (u *updater) prepare(snap *store.Snapshot, text string, arg syntax.Expr) (*preparedUpdate, error) {
-	tree, err := sparqlsyntax.ParseUpdate(text, sparqlsyntax.Options{Prefixes: snap.Namespace})
+	bound := func(variable string) bool {
+		return slices.ContainsFunc(u.args.names, func(arg syntax.Ident) bool { return finds(arg, variable) })
+	}
+	tree, err := sparqlsyntax.ParseUpdate(text, sparqlsyntax.Options{Prefixes: snap.Namespace, Bound: bound})
 	if err != nil {
 		return nil, syntaxError(err, arg)
 	}

@@ -68,6 +68,10 @@ func (vars variables) addPattern(p algebra.Pattern) {
 	}
 }
 
+func finds(arg syntax.Ident, variable string) bool {
+	return arg.Name == variable || !arg.Quoted && strings.EqualFold(arg.Name, variable)
+}
+
 // named returns the variable that each argument binds. As with columns, an
 // unquoted name finds a variable that differs only in case, if there is just one.
 func (vars variables) named(args []syntax.Ident) ([]string, error) {
@@ -75,9 +79,7 @@ func (vars variables) named(args []syntax.Ident) ([]string, error) {
 	for i, arg := range args {
 		matches := []algebra.Var{algebra.Var(arg.Name)}
 		if !vars[matches[0]] {
-			matches = slices.DeleteFunc(slices.Sorted(maps.Keys(vars)), func(v algebra.Var) bool {
-				return arg.Quoted || !strings.EqualFold(string(v), arg.Name)
-			})
+			matches = slices.DeleteFunc(slices.Sorted(maps.Keys(vars)), func(v algebra.Var) bool { return !finds(arg, string(v)) })
 		}
 		switch {
 		case len(matches) == 0:

@@ -59,6 +59,11 @@ SELECT sparql_update('INSERT DATA { :x :n ?n }')
 ERROR 42601: syntax error in SPARQL: line 1, column 21: INSERT DATA cannot have variables
 at: ?n }')
 
+SELECT sparql_update('INSERT DATA { :x :n ?newValue, 2 }; DELETE DATA { :x :n ?newValue, 2 }', newValue => 1)
+----
+[sparql_update:int8]
+4
+
 SELECT sparql_update('DROP GRAPH :nope')
 ----
 ERROR 42704: the graph <http://example.org/nope> does not exist
