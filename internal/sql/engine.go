@@ -18,10 +18,10 @@ import (
 
 // The defaults of Options.
 const (
-	DefaultQueryMemory   = 2 << 30
-	DefaultTotalMemory   = 8 << 30
-	DefaultMaxStatements = 10_000
-	DefaultMaxPortals    = 1000
+	defaultQueryMemory   = 2 << 30
+	defaultTotalMemory   = 8 << 30
+	defaultMaxStatements = 10_000
+	defaultMaxPortals    = 1000
 )
 
 const (
@@ -77,10 +77,10 @@ type Engine struct {
 
 // NewEngine returns an engine over st, which the caller closes after the last session.
 func NewEngine(st *store.Store, opts Options) (*Engine, error) {
-	opts.QueryMemory = cmp.Or(opts.QueryMemory, DefaultQueryMemory)
-	opts.TotalMemory = cmp.Or(opts.TotalMemory, max(DefaultTotalMemory, opts.QueryMemory))
-	opts.MaxStatements = cmp.Or(opts.MaxStatements, DefaultMaxStatements)
-	opts.MaxPortals = cmp.Or(opts.MaxPortals, DefaultMaxPortals)
+	opts.QueryMemory = cmp.Or(opts.QueryMemory, defaultQueryMemory)
+	opts.TotalMemory = cmp.Or(opts.TotalMemory, max(defaultTotalMemory, opts.QueryMemory))
+	opts.MaxStatements = cmp.Or(opts.MaxStatements, defaultMaxStatements)
+	opts.MaxPortals = cmp.Or(opts.MaxPortals, defaultMaxPortals)
 	defaults, err := settings.Defaults().WithStartup(opts.Settings)
 	if err != nil {
 		return nil, err
