@@ -1,9 +1,6 @@
 package hypertrie
 
-import (
-	"runtime"
-	"slices"
-)
+import "slices"
 
 // Check verifies every checksum and invariant: keys ascend, sizes are exact, all
 // edge maps of a node hold the same entries, one-entry leaves are in place, and
@@ -19,10 +16,8 @@ func (f *File) Check() (err error) {
 		case nil:
 		case *CorruptError:
 			err = r
-		case runtime.Error:
-			err = blocks.Corrupt("a node is malformed: %v", r)
 		default:
-			panic(r)
+			err = blocks.Corrupt("a node is malformed: %v", r)
 		}
 	}()
 	c := checker{file: f, byHash: map[uint64]ref{}}
