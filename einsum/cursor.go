@@ -4,11 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/checked"
 )
 
 // ErrOverflow reports that the total of [Cursor.Count] does not fit in 64 bits.
@@ -247,7 +246,7 @@ func (c *Cursor) sum(boolean bool) (total uint64, err error) {
 	defer c.settle(&err)
 	defer hypertrie.Recover(&err)
 	if c.boolean = boolean; c.state == ready && c.start() {
-		if total = c.root.sum(boolean); total == saturated {
+		if total = c.root.sum(boolean); total == checked.Saturated {
 			c.fail(ErrOverflow)
 		}
 	}
@@ -300,21 +299,4 @@ func (c *Cursor) fail(err error) {
 	if c.err == nil {
 		c.err, c.nextPoll = err, 0
 	}
-}
-
-// Counts saturate, since a later factor of zero makes an overflow harmless.
-const saturated = math.MaxUint64
-
-func times(a, b uint64) uint64 {
-	if high, low := bits.Mul64(a, b); high == 0 {
-		return low
-	}
-	return saturated
-}
-
-func plus(a, b uint64) uint64 {
-	if sum, carry := bits.Add64(a, b, 0); carry == 0 {
-		return sum
-	}
-	return saturated
 }

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/checked"
 )
 
 // A heavy run shares out the keys of its first label between two goroutines, a
@@ -207,7 +208,7 @@ func (c *Cursor) nextShared(s *step) bool {
 func (c *Cursor) sumRound() (total uint64) {
 	c.runRound(true)
 	for _, t := range c.fork.pending {
-		total = plus(total, t.sum)
+		total = checked.Plus(total, t.sum)
 	}
 	return total
 }

@@ -3,6 +3,8 @@ package einsum
 import (
 	"cmp"
 	"slices"
+
+	"github.com/tpgwire/tpgwire/internal/checked"
 )
 
 // product is components that share no unbound label. Its solutions are all
@@ -53,7 +55,7 @@ func (p *product) all() []part { return slices.Concat(p.summed, p.listed, p.size
 // scale multiplies total by the parts' sums, stopping at zero.
 func scale(total uint64, parts []part, boolean bool) uint64 {
 	for i := 0; i < len(parts) && total != 0; i++ {
-		total = times(total, parts[i].component.sum(parts[i].recurs, boolean))
+		total = checked.Times(total, parts[i].component.sum(parts[i].recurs, boolean))
 	}
 	return total
 }
@@ -100,7 +102,7 @@ func (p *product) recount() {
 	count := p.factor
 	for _, part := range p.listed {
 		if n := part.component.count; n != 1 {
-			count = times(count, n)
+			count = checked.Times(count, n)
 		}
 	}
 	p.count = count

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/checked"
 )
 
 // step binds one label to each key that all of its dimensions have. It takes the
@@ -258,11 +259,11 @@ func (s *step) sum(c *Cursor, boolean bool) uint64 {
 func (s *step) sumKeys(c *Cursor, boolean bool) (total uint64) {
 	for s.position < len(s.keys) || s.refill(c) {
 		if s.final {
-			total, s.position = plus(total, uint64(len(s.keys)-s.position)), len(s.keys)
+			total, s.position = checked.Plus(total, uint64(len(s.keys)-s.position)), len(s.keys)
 		} else if s.first && !boolean && c.wantsFork() {
-			total = plus(total, c.sumRound())
+			total = checked.Plus(total, c.sumRound())
 		} else if s.position++; s.bind(c, s.keys[s.position-1]) {
-			total = plus(total, s.rest.sum(boolean))
+			total = checked.Plus(total, s.rest.sum(boolean))
 		}
 		if boolean && total > 0 {
 			return 1
