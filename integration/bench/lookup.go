@@ -40,7 +40,7 @@ func benchLookup(s *setting) error {
 		arguments       [][]any
 	}{
 		{"in the query", "SELECT id FROM sparql($$ SELECT ?id { <" + wsdbm + "User42> <" + wsdbm + "userId> ?id } $$)", make([][]any, lookupsPerRun)},
-		{"as a parameter", "SELECT id FROM sparql($$ SELECT ?id { ?user <" + wsdbm + "userId> ?id } $$, \"user\" => iri($1))", users},
+		{"as a parameter", "SELECT id FROM sparql($$ SELECT ?id { ?who <" + wsdbm + "userId> ?id } $$, who => iri($1))", users},
 	} {
 		ours, err := timeLookups(db, c.statement, c.arguments)
 		if err != nil {

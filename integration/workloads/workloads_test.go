@@ -28,6 +28,14 @@ func TestVocabularies(t *testing.T) {
 	check(t, "real/workload.jsonl", "real/dbo.nq.gz", "real/schema.nq.gz", "real/unit.nq.gz")
 }
 
+// errata has the right answers in place of wrong published ones, by digest.
+var errata = map[string]workload.Query{
+	// The vocabulary query "numeric" lacks the 66 units whose multiplier is a valid
+	// xsd:decimal of more than 18 places, such as 20441.74802800855438177219198338411,
+	// as its oracle could not compare those. This answer is from Python's decimal module.
+	"b7584e57a64d5552": {Rows: 333, Digest: "3810a9e78ac3ff08"},
+}
+
 func check(t *testing.T, name string, files ...string) {
 	for i, file := range files {
 		files[i] = testenv.Data(t, file)
@@ -35,6 +43,11 @@ func check(t *testing.T, name string, files ...string) {
 	queries, err := workload.Read(name)
 	if err != nil || len(queries) == 0 {
 		t.Fatalf("%d queries: %v", len(queries), err)
+	}
+	for i, q := range queries {
+		if right, wrong := errata[q.Digest]; wrong {
+			queries[i].Rows, queries[i].Digest = right.Rows, right.Digest
+		}
 	}
 	dir := product.LoadTest(t, files...)
 
