@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/query"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
@@ -61,7 +62,7 @@ func (s *Session) prepareSQL(st *statement, tree *syntax.Prepare) error {
 	}
 	p := &prepared{statement: newStatement(st.source, st.text, tree.Statement, tree.Params), fromSQL: true}
 	for _, name := range tree.Types {
-		t, _, err := query.ResolveType(name)
+		t, _, err := catalog.ResolveType(name)
 		if err != nil {
 			return err
 		}

@@ -9,7 +9,6 @@ import (
 	"context"
 	"sync"
 
-	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/query/binder"
 	"github.com/tpgwire/tpgwire/internal/sql/query/executor"
@@ -78,11 +77,6 @@ func finish(ctx context.Context, q *plan.Query, opts Options) (*Plan, error) {
 	p := &Plan{query: q}
 	p.direct, p.directColumns = findDirect(q)
 	return p, nil
-}
-
-// ResolveType finds the type that a name stands for.
-func ResolveType(name syntax.TypeName) (*value.Type, value.Typmod, error) {
-	return catalog.ResolveType(name)
 }
 
 // Columns describes the result. The caller must not change the slice.
