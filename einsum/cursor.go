@@ -92,7 +92,7 @@ const (
 // Cursor returns a cursor that has no rows until it is Reset.
 func (p *Plan) Cursor() *Cursor {
 	c := &Cursor{plan: p, binding: make([]hypertrie.Key, len(p.labels))}
-	c.graph.init(c)
+	c.graph = newGraph(c)
 	c.fork.limits = defaultForkLimits
 	var all []Label
 	for label := range Label(len(p.labels)) {

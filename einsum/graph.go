@@ -21,12 +21,13 @@ type graph struct {
 	steps      int
 }
 
-func (g *graph) init(c *Cursor) {
-	g.cursor, g.components = c, map[string]*component{}
+func newGraph(c *Cursor) graph {
+	g := graph{cursor: c, components: map[string]*component{}}
 	g.slots = make([][1 << hypertrie.MaxDepth]*slot, len(c.plan.spec.Operands))
 	for operand := range g.slots {
 		g.slots[operand][0] = &slot{}
 	}
+	return g
 }
 
 // labelSet is sorted.

@@ -11,6 +11,7 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"runtime/pprof"
 	"slices"
 )
 
@@ -46,6 +47,7 @@ func run() (err error) {
 	flag.IntVar(&s.scale, "scale", 100, "WatDiv scale: 10 or 100")
 	flag.StringVar(&s.dir, "dir", "", "folder in which to keep the unpacked data and the store between runs")
 	only := flag.String("only", "", "time only the queries whose names match this regular expression")
+	profile := flag.String("cpuprofile", "", "write a CPU profile of this process to this file")
 	flag.Parse()
 	if s.only, err = regexp.Compile(*only); err != nil {
 		return err
@@ -60,6 +62,17 @@ func run() (err error) {
 			return err
 		}
 		defer os.RemoveAll(s.dir)
+	}
+	if *profile != "" {
+		file, err := os.Create(*profile)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		if err := pprof.StartCPUProfile(file); err != nil {
+			return err
+		}
+		defer pprof.StopCPUProfile()
 	}
 	fmt.Printf("WatDiv %d, %s, %s/%s, %d cores\n", s.scale, runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	for _, section := range sections {
