@@ -62,11 +62,11 @@ func (b *branch) link(i int) link {
 
 // appendRange appends keys between from and to until dst has the length end.
 func (b *branch) appendRange(dst []Key, from, to Key, end int) []Key {
-	if b == nil || b.high < from || b.low > to || len(dst) >= end {
+	if b == nil || b.high < from || b.low > to || from > to || len(dst) >= end {
 		return dst
 	}
 	if b.parts != nil {
-		for _, part := range b.parts[digit(max(from, b.low), b.shift):] {
+		for _, part := range b.parts[digit(max(from, b.low), b.shift) : digit(min(to, b.high), b.shift)+1] {
 			dst = part.appendRange(dst, from, to, end)
 		}
 		return dst
@@ -80,6 +80,50 @@ func (b *branch) appendRange(dst []Key, from, to Key, end int) []Key {
 		}
 	}
 	return dst
+}
+
+// appendCommon appends those of the ascending keys that b has. It visits only the
+// buckets that they fall into, and each of these once.
+func (b *branch) appendCommon(dst, keys []Key) []Key {
+	if b == nil || len(keys) == 0 {
+		return dst
+	}
+	if len(keys) == 1 {
+		if !b.child(keys[0]).empty() {
+			dst = append(dst, keys[0])
+		}
+		return dst
+	}
+	keys = keys[countBelow(keys, b.low):]
+	if keys = keys[:countBelow(keys, b.high+1)]; b.parts == nil {
+		short, long := b.keys, keys
+		if len(short) > len(long) {
+			short, long = long, short
+		}
+		for _, key := range short {
+			if at := countBelow(long, key); at < len(long) && long[at] == key {
+				dst = append(dst, key)
+			}
+		}
+		return dst
+	}
+	for len(keys) > 0 {
+		n := countBelow(keys, (keys[0]>>b.shift+1)<<b.shift)
+		dst, keys = b.parts[digit(keys[0], b.shift)].appendCommon(dst, keys[:n]), keys[n:]
+	}
+	return dst
+}
+
+// countBelow is a binary search that computes its steps instead of branching.
+func countBelow(keys []Key, key Key) int {
+	if len(keys) == 0 {
+		return 0
+	}
+	low := 0
+	for n := len(keys); n > 1; n -= n >> 1 {
+		low += n >> 1 & int(int64(keys[low+n>>1-1]-key)>>63)
+	}
+	return low + int((keys[low]-key)>>63)
 }
 
 func (b *branch) rank(key Key) (below int) {

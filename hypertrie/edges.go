@@ -134,10 +134,10 @@ func (e *Edges) Has(key Key) bool {
 }
 
 // gone reports whether the changes leave nothing under a frozen key.
-func (e *Edges) gone(key Key) bool {
-	if !e.removed.has(key) {
-		return false
-	}
+func (e *Edges) gone(key Key) bool { return e.removed.has(key) && e.emptied(key) }
+
+// emptied is gone for a key that has deletions.
+func (e *Edges) emptied(key Key) bool {
 	var child Node
 	return e.childDepth == 0 || !e.Descend(key, &child)
 }
@@ -199,7 +199,11 @@ func (e *Edges) AppendKeys(dst []Key, from Key, limit int) []Key {
 		}
 		dst = dst[:start+len(e.dropGone(dst[start:]))]
 		middle := len(dst)
-		dst = mergeTail(e.added.appendRange(dst, from, last, room), start, middle)
+		dst = e.added.appendRange(dst, from, last, room)
+		if both := len(dst); both > middle {
+			dst = append(dst, dst[middle:]...)
+			dst = dst[:start+len(unite(dst[start:both], middle-start, dst[both:]))]
+		}
 		dst, from = dst[:min(len(dst), end)], last+1
 	}
 	return dst
@@ -207,39 +211,21 @@ func (e *Edges) AppendKeys(dst []Key, from Key, limit int) []Key {
 
 // dropGone removes from ascending frozen keys those that the changes emptied.
 func (e *Edges) dropGone(keys []Key) []Key {
-	if e.removed.len() == 0 {
+	if e.removed.len() == 0 || len(keys) == 0 {
 		return keys
 	}
+	var buffer [sieveKeys]Key
 	kept := 0
-	for _, key := range keys {
-		if !e.removed.mayHave(key) || !e.gone(key) {
-			keys[kept] = key
-			kept++
+	for chunk := range slices.Chunk(keys, sieveKeys) {
+		for _, key := range e.removed.appendCommon(buffer[:0], chunk) {
+			if e.emptied(key) {
+				at := countBelow(chunk, key)
+				kept, chunk = kept+copy(keys[kept:], chunk[:at]), chunk[at+1:]
+			}
 		}
+		kept += copy(keys[kept:], chunk)
 	}
 	return keys[:kept]
-}
-
-// mergeTail replaces the ascending runs keys[start:middle] and keys[middle:] by
-// their union.
-func mergeTail(keys []Key, start, middle int) []Key {
-	end := len(keys)
-	if middle == start || middle == end || keys[middle-1] < keys[middle] {
-		return keys
-	}
-	keys = append(keys, keys[middle:]...)
-	i, out := middle-1, end
-	for _, key := range slices.Backward(keys[end:]) {
-		for ; i >= start && keys[i] > key; i-- {
-			out--
-			keys[out] = keys[i]
-		}
-		if i < start || keys[i] != key {
-			out--
-			keys[out] = key
-		}
-	}
-	return append(keys[:i+1], keys[out:end]...)
 }
 
 // Intersect keeps those of the strictly ascending keys that are present. It
@@ -251,26 +237,31 @@ func (e *Edges) Intersect(keys []Key) []Key {
 	if !e.changed {
 		return keys[:e.frozen.keys.intersect(keys)]
 	}
-	var buffer [chunkKeys]Key
+	if e.added.len() == 0 {
+		return e.dropGone(keys[:e.frozen.keys.intersect(keys)])
+	}
+	var buffer [sieveKeys]Key
 	kept := 0
-	for chunk := range slices.Chunk(keys, chunkKeys) {
-		frozen := buffer[:copy(buffer[:], chunk)]
-		frozen = e.dropGone(frozen[:e.frozen.keys.intersect(frozen)])
-		if e.added.len() == 0 {
-			kept += copy(keys[kept:], frozen)
-			continue
-		}
-		for _, key := range chunk {
-			if len(frozen) > 0 && frozen[0] == key {
-				frozen = frozen[1:]
-			} else if !e.added.mayHave(key) || !e.added.has(key) {
-				continue
-			}
-			keys[kept] = key
-			kept++
-		}
+	for chunk := range slices.Chunk(keys, sieveKeys) {
+		added := e.added.appendCommon(buffer[:0], chunk)
+		frozen := e.dropGone(chunk[:e.frozen.keys.intersect(chunk)])
+		kept += copy(keys[kept:], unite(chunk, len(frozen), added))
 	}
 	return keys[:kept]
+}
+
+// unite returns the union of the ascending keys[:n] and others, within keys,
+// which must be long enough for it.
+func unite(keys []Key, n int, others []Key) []Key {
+	end := len(keys)
+	for _, key := range slices.Backward(others) {
+		at := countBelow(keys[:n], key)
+		if at == n || keys[at] != key {
+			end -= copy(keys[end-(n-at):], keys[at:n]) + 1
+			keys[end], n = key, at
+		}
+	}
+	return keys[:n+copy(keys[n:], keys[end:])]
 }
 
 // chunkKeys is how many keys are decoded to the stack at a time.

@@ -84,18 +84,18 @@ func TestSpillingAndCollisionsLeaveTheFileUnchanged(t *testing.T) {
 	}
 }
 
-func TestNodesBeyondTheCacheAreStillShared(t *testing.T) {
+func TestNodesThatWereFlushedAreStillShared(t *testing.T) {
 	var tuples []Tuple
 	for i := range Key(40000) {
 		tuples = append(tuples, Tuple{i / 4, i % 2, i * i * 7919})
 	}
 	var out memoryOutput
 	w := NewWriter(&out, WriterOptions{})
-	w.records.maxPages = 2
+	w.records.windowCount = 2
 	write(t, w, 3, tuples, tuples)
 	f := mustLoad(t, out.Bytes())
-	if w.records.firstPage == 0 || f.Root(0) != f.Root(1) {
-		t.Fatalf("%d pages left the cache; roots shared: %v", w.records.firstPage, f.Root(0) == f.Root(1))
+	if w.records.windows == nil || f.Root(0) != f.Root(1) {
+		t.Fatalf("read back: %v; roots shared: %v", w.records.windows != nil, f.Root(0) == f.Root(1))
 	}
 }
 

@@ -45,8 +45,6 @@ type memEdges struct {
 	tree *branch
 	key  Key
 	only link // the child of key
-	// summary has the bit key%64 of every key.
-	summary uint64
 }
 
 func (e *memEdges) open(l link, depth, dim int) {
@@ -55,7 +53,7 @@ func (e *memEdges) open(l link, depth, dim int) {
 		*e = memEdges{}
 	case 1:
 		entry := l.entry()
-		*e = memEdges{key: entry[dim], summary: 1 << (entry[dim] % 64)}
+		*e = memEdges{key: entry[dim]}
 		switch rest := entry.without(dim); depth {
 		case 1:
 			e.only.leaf = present
@@ -65,8 +63,7 @@ func (e *memEdges) open(l link, depth, dim int) {
 			e.only.node = &memNode{size: 1, entry: rest}
 		}
 	default:
-		tree := l.node.edges[dim]
-		*e = memEdges{tree: tree, summary: tree.summary}
+		*e = memEdges{tree: l.node.edges[dim]}
 	}
 }
 
@@ -76,8 +73,6 @@ func (e *memEdges) len() int {
 	}
 	return int(e.only.size())
 }
-
-func (e *memEdges) mayHave(key Key) bool { return e.summary&(1<<(key%64)) != 0 }
 
 func (e *memEdges) has(key Key) bool { return !e.child(key).empty() }
 
@@ -97,6 +92,17 @@ func (e *memEdges) appendRange(dst []Key, from, to Key, limit int) []Key {
 		return e.tree.appendRange(dst, from, to, len(dst)+limit)
 	}
 	if !e.only.empty() && limit > 0 && from <= e.key && e.key <= to {
+		dst = append(dst, e.key)
+	}
+	return dst
+}
+
+// appendCommon appends those of the ascending keys that are present.
+func (e *memEdges) appendCommon(dst, keys []Key) []Key {
+	if e.tree != nil {
+		return e.tree.appendCommon(dst, keys)
+	}
+	if at := countBelow(keys, e.key); !e.only.empty() && at < len(keys) && keys[at] == e.key {
 		dst = append(dst, e.key)
 	}
 	return dst

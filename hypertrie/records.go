@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -22,12 +23,21 @@ type recordStore struct {
 	slots []recordSlot
 	used  int
 
-	// The newest pages of the output, which include all that blocks holds back.
-	pages     [][]byte
-	firstPage uint64
-	maxPages  int64
-	scratch   []byte
+	// windows caches what is read back. A leaf is met again by its other path,
+	// in about the order in which it was written, so one read serves many.
+	windows     []window
+	windowCount int64
 }
+
+type window struct {
+	start uint64
+	data  []byte
+}
+
+const (
+	windowSize = 4 << 10
+	maxWindows = 1 << 12
+)
 
 // recordSlot takes 12 bytes, as there is one for every node.
 type recordSlot struct {
@@ -37,14 +47,12 @@ type recordSlot struct {
 
 func (s recordSlot) offset() uint64 { return uint64(s.high)<<32 | uint64(s.low) }
 
-const pageSize = blockfile.BufferSize
-
 func newRecordStore(out Output, cacheBytes int64, j *job) *recordStore {
 	s := &recordStore{
 		blocks: blockfile.NewWriter(out), out: out, job: j, hash: xxhash.Sum64,
-		slots: make([]recordSlot, 16), maxPages: max(2, cacheBytes/pageSize),
+		slots: make([]recordSlot, 16), windowCount: min(max(1, cacheBytes/windowSize), maxWindows),
 	}
-	s.append([]byte(magic))
+	s.blocks.Append([]byte(magic))
 	return s
 }
 
@@ -56,7 +64,8 @@ func (s *recordStore) intern(record []byte, depth int) ref {
 			return stored(slot.offset())
 		}
 	}
-	offset := s.append(record)
+	offset := s.blocks.Append(record)
+	s.job.fail(s.blocks.Err())
 	s.slots[i] = recordSlot{hash, uint32(offset >> 32), uint32(offset)}
 	if s.used++; s.used > len(s.slots)/4*3 {
 		s.grow()
@@ -89,47 +98,26 @@ func (s *recordStore) grow() {
 	}
 }
 
-func (s *recordStore) append(record []byte) uint64 {
-	offset := s.blocks.Append(record)
-	for len(record) > 0 {
-		if len(s.pages) == 0 || len(s.pages[len(s.pages)-1]) == pageSize {
-			s.addPage()
-		}
-		page := &s.pages[len(s.pages)-1]
-		n := min(len(record), pageSize-len(*page))
-		*page, record = append(*page, record[:n]...), record[n:]
-	}
-	return offset
-}
-
-func (s *recordStore) addPage() {
-	var page []byte // the first grows as needed, since most files are tiny
-	if int64(len(s.pages)) == s.maxPages {
-		page, s.pages = s.pages[0][:0], s.pages[1:]
-		s.firstPage++
-	} else if len(s.pages) > 0 {
-		page = make([]byte, 0, pageSize)
-	}
-	s.pages = append(s.pages, page)
-	s.job.fail(s.blocks.Err())
-}
-
 // holds reports whether the record at offset is this one. Records of one depth
 // delimit themselves, so none is the start of another.
 func (s *recordStore) holds(offset uint64, record []byte) bool {
-	if offset+uint64(len(record)) > s.blocks.Len() {
+	pending := s.blocks.Pending()
+	flushed := s.blocks.Len() - uint64(len(pending))
+	if offset >= flushed {
+		return bytes.HasPrefix(pending[offset-flushed:], record)
+	}
+	if offset+uint64(len(record)) > flushed {
 		return false
 	}
 	for len(record) > 0 {
-		page, at := offset/pageSize, int(offset%pageSize)
-		n := min(len(record), pageSize-at)
-		var written []byte
-		if page >= s.firstPage {
-			written = s.pages[page-s.firstPage][at:][:n]
-		} else {
-			written = s.readBack(offset, n)
+		start := offset - offset%windowSize
+		written := s.window(start, min(windowSize, flushed-start))
+		if written == nil {
+			return false
 		}
-		if !bytes.Equal(written, record[:n]) {
+		written = written[offset-start:]
+		n := min(len(record), len(written))
+		if !bytes.Equal(written[:n], record[:n]) {
 			return false
 		}
 		offset, record = offset+uint64(n), record[n:]
@@ -137,14 +125,20 @@ func (s *recordStore) holds(offset uint64, record []byte) bool {
 	return true
 }
 
-func (s *recordStore) readBack(offset uint64, n int) []byte {
-	if s.scratch == nil {
-		s.scratch = make([]byte, pageSize)
+// window returns some flushed bytes, or nil if they cannot be read.
+func (s *recordStore) window(start, size uint64) []byte {
+	if s.windows == nil {
+		s.windows = make([]window, s.windowCount)
 	}
-	got, err := s.out.ReadAt(s.scratch[:n], int64(offset))
-	if got < n {
+	w := &s.windows[start/windowSize%uint64(len(s.windows))]
+	if w.start == start && uint64(len(w.data)) == size {
+		return w.data
+	}
+	w.start, w.data = start, slices.Grow(w.data[:0], windowSize)[:size]
+	if n, err := s.out.ReadAt(w.data, int64(start)); n < len(w.data) {
 		s.job.fail(s.blocks.Err())
 		s.job.fail(errors.Join(errors.New("hypertrie: reading back a node"), err))
+		w.data = nil
 	}
-	return s.scratch[:got]
+	return w.data
 }

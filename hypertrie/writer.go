@@ -70,7 +70,7 @@ func (j *job) failed() bool {
 // three buffers that hold their tuples twice.
 const (
 	runShare     = 2                                           // a half, for sorted runs
-	cacheShare   = 4                                           // a quarter, for written records
+	cacheShare   = 4                                           // at most a quarter, for records read back
 	bufferShare  = 4                                           // a quarter, for sorting
 	bufferBytes  = 4 * (maxPendingRuns + 1) * 2 * 8 * MaxDepth // for each tuple of a run
 	minRunTuples = 64

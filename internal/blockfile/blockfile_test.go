@@ -13,7 +13,7 @@ func sample(t *testing.T) (data []byte, records map[uint64][]byte) {
 	var out bytes.Buffer
 	w := NewWriter(&out)
 	records = map[uint64][]byte{}
-	for _, size := range []int{1, 16000, 382, 1, 500, 40000, 7, BufferSize, 3} {
+	for _, size := range []int{1, 16000, 382, 1, 500, 40000, 7, bufferSize, 3} {
 		record := make([]byte, size)
 		_, _ = random.Read(record)
 		records[w.Append(record)] = record

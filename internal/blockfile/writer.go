@@ -6,8 +6,8 @@ import (
 	"io"
 )
 
-// BufferSize bounds how many appended bytes a Writer holds back from its output.
-const BufferSize = 256 << 10
+// bufferSize bounds how many appended bytes a Writer holds back from its output.
+const bufferSize = 256 << 10
 
 // Writer appends records to a file. After a failed write it writes nothing more,
 // and Err and Finish report the failure.
@@ -30,7 +30,7 @@ func (w *Writer) Append(record []byte) uint64 {
 	w.closeBlocks(offset >> blockShift)
 	w.length += uint64(len(record))
 	w.buffer = append(w.buffer, record...)
-	if len(w.buffer) >= BufferSize {
+	if len(w.buffer) >= bufferSize {
 		w.flush()
 	}
 	return offset
@@ -38,6 +38,9 @@ func (w *Writer) Append(record []byte) uint64 {
 
 // Len returns the offset that the next record will get.
 func (w *Writer) Len() uint64 { return w.length }
+
+// Pending returns the last records, which have not reached the output yet.
+func (w *Writer) Pending() []byte { return w.buffer }
 
 // Err returns the first error of the output.
 func (w *Writer) Err() error { return w.err }

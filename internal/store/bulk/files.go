@@ -7,6 +7,8 @@ import (
 	"hash/crc32"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/tpgwire/tpgwire/internal/blockfile"
 	"github.com/tpgwire/tpgwire/internal/vfs"
 )
@@ -22,6 +24,8 @@ type output struct {
 	name         string
 	temporary    bool
 	size, synced int64
+	// syncing runs one sync at a time, beside the writes that follow it.
+	syncing errgroup.Group
 }
 
 func (c *Config) create(name string) (*output, error) {
@@ -43,7 +47,8 @@ func (c *Config) createTemp() (*output, error) {
 func (o *output) Write(p []byte) (int, error) {
 	n, err := o.WriteAt(p, o.size)
 	if o.size += int64(n); err == nil && !o.temporary && o.size-o.synced >= syncEvery {
-		o.synced, err = o.size, o.Sync()
+		o.synced, err = o.size, o.syncing.Wait()
+		o.syncing.Go(o.Sync)
 	}
 	return n, err
 }
@@ -63,7 +68,7 @@ func (c *Config) writeFile(name string, fill func(*output) error) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, out.Close()) }()
-	if err := fill(out); err != nil {
+	if err := cmp.Or(fill(out), out.syncing.Wait()); err != nil {
 		return err
 	}
 	return out.Sync()

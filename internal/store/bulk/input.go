@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"slices"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -15,6 +16,9 @@ import (
 type Input struct {
 	config     *Config
 	collectors []*collector
+	// rounds counts how often a collector has run full. The others then seal
+	// too: batches come in order, so they would only wait for it.
+	rounds atomic.Int32
 }
 
 // NewInput returns an Input for the given number of threads. It must be closed.
@@ -31,6 +35,10 @@ func (in *Input) Add(worker int, batch []rdfio.KeyQuad) error {
 	c := in.collectors[worker]
 	for part := range slices.Chunk(batch, warmQuads) {
 		if c.memory() > c.limit || len(c.terms.pages) >= maxPages {
+			in.rounds.CompareAndSwap(c.round, c.round+1)
+		}
+		if round := in.rounds.Load(); round != c.round {
+			c.round = round
 			if err := c.seal(true); err != nil {
 				return err
 			}
@@ -114,6 +122,7 @@ func decodeTriple(t []byte) (subject, predicate, object uint32) {
 type collector struct {
 	config *Config
 	limit  int
+	round  int32
 	runs   []*run
 
 	terms     termTable
