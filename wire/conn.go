@@ -54,7 +54,7 @@ type conn struct {
 func newConn(s *Server, accepted net.Conn) *conn {
 	c := &conn{server: s}
 	c.ctx, c.cancel = context.WithCancel(context.Background())
-	c.socket.Conn, c.socket.gone = accepted, c.cancel
+	c.socket.Conn, c.socket.gone = eager(accepted, &s.lastHeard), c.cancel
 	c.use(&c.socket)
 	return c
 }

@@ -58,6 +58,8 @@ type Server struct {
 	certificate *x509.Certificate
 
 	draining atomic.Bool
+	// lastHeard tells whether one client has the server to itself.
+	lastHeard atomic.Uint64
 	// tasks counts every goroutine that the server has started.
 	tasks   sync.WaitGroup
 	release func() error

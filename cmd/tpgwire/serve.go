@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"runtime"
 	"strings"
 	"time"
 
@@ -55,7 +56,13 @@ func (c *serveCommand) Validate() error {
 	return nil
 }
 
+const collectorSlack = 48 << 20
+
 func (c *serveCommand) Run(ctx context.Context) (err error) {
+	// The data is outside the heap, which is so small that the collector would run
+	// all the time. Memory that is never touched costs nothing, and spaces it out.
+	defer runtime.KeepAlive(make([]byte, collectorSlack))
+
 	logger := c.Logs.logger()
 	tlsConfig, err := c.Access.tlsConfig()
 	if err != nil {

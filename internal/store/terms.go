@@ -194,6 +194,19 @@ func (s *Snapshot) Group(id ID) rdf.Group {
 	return spans[0].group
 }
 
+// SortedGroup returns the first of main's ids in a group, and the id after its last.
+func (s *Snapshot) SortedGroup(g rdf.Group) (first, end ID) {
+	first = 1
+	for _, span := range s.main.groups() {
+		if span.group == g {
+			return first, span.end
+		} else if span.group < g {
+			first = span.end
+		}
+	}
+	return first, first
+}
+
 // groupSpan ends main's ids of one group.
 type groupSpan struct {
 	group rdf.Group

@@ -7,21 +7,11 @@ import (
 
 var groups = rdf.Groups()
 
-// Layout tells where a snapshot's groups of terms lie among the ids. It looks
-// each up when first asked, and is not safe for concurrent use.
-type Layout struct {
-	snap  *store.Snapshot
-	known map[rdf.Group]Range
-	// lastGroup and last are the answer given last, since most come in runs.
-	lastGroup rdf.Group
-	last      Range
-}
+// Layout tells where a snapshot's groups of terms lie among the ids.
+type Layout struct{ snap *store.Snapshot }
 
 // Reset points l at a snapshot.
-func (l *Layout) Reset(snap *store.Snapshot) {
-	l.snap, l.lastGroup = snap, 0
-	clear(l.known)
-}
+func (l *Layout) Reset(snap *store.Snapshot) { l.snap = snap }
 
 // between returns the ids of the sorted dictionary's terms with keys in a range.
 func (l *Layout) between(keys rdf.KeyRange) Range {
@@ -30,19 +20,8 @@ func (l *Layout) between(keys rdf.KeyRange) Range {
 
 // Sorted returns the ids of a group's terms in the sorted dictionary.
 func (l *Layout) Sorted(g rdf.Group) Range {
-	if g == l.lastGroup {
-		return l.last
-	}
-	ids, ok := l.known[g]
-	if !ok {
-		if l.known == nil {
-			l.known = map[rdf.Group]Range{}
-		}
-		ids = l.between(g.Range())
-		l.known[g] = ids
-	}
-	l.lastGroup, l.last = g, ids
-	return ids
+	first, end := l.snap.SortedGroup(g)
+	return Range{Low: first, High: end - 1}
 }
 
 // added returns the ids, in no order of value, that a group's terms have if they

@@ -75,11 +75,11 @@ func ResolveOperator(name string, left, right *value.Type) (*Call, error) {
 	if name == "!=" {
 		name = "<>"
 	}
-	args, written := []*value.Type{right}, name+" "+right.SQLName
+	args := []*value.Type{right}
 	if left != nil {
-		args, written = []*value.Type{left, right}, left.SQLName+" "+written
+		args = []*value.Type{left, right}
 	}
-	var candidates []candidate
+	candidates := make([]candidate, 0, len(operators[name]))
 	for _, f := range operators[name] {
 		if len(f.Args) == len(args) {
 			candidates = append(candidates, candidate{f: f, params: f.Args})
@@ -95,12 +95,16 @@ func ResolveOperator(name string, left, right *value.Type) (*Call, error) {
 	if best == nil {
 		best = narrow(candidates, args)
 	}
-	switch len(best) {
-	case 0:
+	if len(best) == 1 {
+		return instantiate(best[0], Site{Args: args})
+	}
+	written := name + " " + right.SQLName
+	if left != nil {
+		written = left.SQLName + " " + written
+	}
+	if len(best) == 0 {
 		return nil, sqlerr.New(sqlerr.UndefinedFunction, "operator does not exist: %s", written).
 			WithHint("No operator has this name and takes these types. A cast may help.")
-	case 1:
-		return instantiate(best[0], Site{Args: args})
 	}
 	return nil, sqlerr.New(sqlerr.AmbiguousFunction, "operator is not unique: %s", written).
 		WithHint("Several operators fit equally well. Cast an operand to choose one.")

@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sparql"
+	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	sparqlsyntax "github.com/tpgwire/tpgwire/internal/sparql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/cache"
@@ -103,8 +105,32 @@ type queryCall struct {
 	columns []source.Column
 }
 
-// table plans the call for one text.
-func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*table, error) {
+// queryKey is all that a prepared query depends on.
+type queryKey struct {
+	text, argNames        string
+	schemaVersion         uint64
+	unionGraph, unplanned bool
+}
+
+// preparedQuery is shared by statements that differ only around their SPARQL, as
+// those of clients that write parameters into the text do.
+type preparedQuery struct {
+	tree  *algebra.Query
+	whole *sparql.Query
+	args  []string
+}
+
+func (c *queryCall) prepare(snap *store.Snapshot, text string, arg syntax.Expr) (*preparedQuery, error) {
+	var names []byte
+	for _, name := range c.args.names {
+		names = strconv.AppendBool(strconv.AppendQuote(names, name.Name), name.Quoted)
+	}
+	key := queryKey{text, string(names), snap.SchemaVersion(), c.options.UnionDefaultGraph, c.options.NoOptimize}
+	if q, ok := c.graph.queries.Get(key); ok {
+		return q, nil
+	}
+	text = strings.Clone(text) // the cache must not keep a long statement alive
+	key.text = text
 	tree, err := sparqlsyntax.ParseQuery(text, sparqlsyntax.Options{Prefixes: snap.Namespace})
 	if err != nil {
 		if sparqlsyntax.IsUpdate(text) {
@@ -112,15 +138,29 @@ func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*
 		}
 		return nil, syntaxError(err, arg)
 	}
-	t := &table{graph: c.graph, tree: tree, options: c.options, args: c.args.types}
+	options := c.options
 	if len(c.args.names) > 0 {
-		if t.options.Args, err = queryVariables(tree).named(c.args.names); err != nil {
+		if options.Args, err = queryVariables(tree).named(c.args.names); err != nil {
 			return nil, err
 		}
 	}
-	if t.whole, err = sparql.Prepare(tree, t.options); err != nil {
+	whole, err := sparql.Prepare(tree, options)
+	if err != nil {
 		return nil, sparqlError(err)
 	}
+	q := &preparedQuery{tree, whole, options.Args}
+	c.graph.queries.Offer(key, q, cache.CostOf(text))
+	return q, nil
+}
+
+// table plans the call for one text.
+func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*table, error) {
+	q, err := c.prepare(snap, text, arg)
+	if err != nil {
+		return nil, err
+	}
+	t := &table{graph: c.graph, tree: q.tree, whole: q.whole, options: c.options, args: c.args.types}
+	t.options.Args = q.args
 	types, err := t.whole.Types(snap, c.args.terms)
 	if err != nil {
 		return nil, sparqlError(err)

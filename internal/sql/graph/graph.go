@@ -21,7 +21,7 @@ const (
 	classesSchema = "classes"
 )
 
-// The bounds of the caches: of texts that arrive while a plan runs, in bytes,
+// The bounds of the caches: of SPARQL texts, in bytes,
 // and of what is derived from a snapshot, in snapshots.
 const (
 	textCacheBytes  = 64 << 20
@@ -33,6 +33,7 @@ type Graph struct {
 	service sparql.ServiceFunc
 	load    sparql.LoadFunc
 
+	queries  *cache.Cache[queryKey, *preparedQuery]
 	scans    *cache.Cache[textKey[*lateScan], *scan]
 	updates  *cache.Cache[textKey[*updater], *preparedUpdate]
 	catalogs *cache.Cache[uint64, *snapshotCatalog]
@@ -50,6 +51,7 @@ func New(service sparql.ServiceFunc, load sparql.LoadFunc) *Graph {
 	return &Graph{
 		service:  service,
 		load:     load,
+		queries:  cache.New[queryKey, *preparedQuery](textCacheBytes),
 		scans:    cache.New[textKey[*lateScan], *scan](textCacheBytes),
 		updates:  cache.New[textKey[*updater], *preparedUpdate](textCacheBytes),
 		catalogs: cache.New[uint64, *snapshotCatalog](cachedSnapshots),

@@ -53,7 +53,7 @@ type lexer struct {
 // tokenize returns up to limit tokens of src, and then an endToken, or a
 // badToken with its error.
 func tokenize(src string, limit int) (tokens []token, err error) {
-	l := lexer{src: src, limit: limit, tokens: make([]token, 0, min(len(src)/4+2, 256))}
+	l := lexer{src: src, limit: limit, tokens: make([]token, 0, min(len(src)/8+8, 256))}
 	last := token{kind: endToken, start: len(src), end: len(src)}
 	if err = l.run(); err != nil {
 		last.kind = badToken
