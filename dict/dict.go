@@ -2,8 +2,10 @@ package dict
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/blockfile"
 	"github.com/tpgwire/tpgwire/internal/vfs"
@@ -36,6 +38,24 @@ func (d *Dict) AppendKey(dst []byte, id ID) []byte {
 	var b bucket
 	b.open(d, uint64(id)>>bucketShift)
 	return b.appendKey(dst, uint(id%bucketKeys))
+}
+
+// Prefetch asks the processor for the keys with the given ids, all at once.
+// Decoding them one by one would wait for each in turn. Unknown ids are ignored.
+func (d *Dict) Prefetch(ids []ID) {
+	var offsets [64]uint64
+	for chunk := range slices.Chunk(ids, len(offsets)) {
+		n := 0
+		for _, id := range chunk {
+			if uint64(id) < d.len {
+				offsets[n] = binary.LittleEndian.Uint64(d.blocks.At(d.offsets + uint64(id)>>bucketShift*offsetSize))
+				n++
+			}
+		}
+		if n > 0 {
+			d.blocks.Touch(offsets[:n])
+		}
+	}
 }
 
 // Seek returns the id of the first key at or above key, or Len if there is none,

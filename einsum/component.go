@@ -27,6 +27,10 @@ type component struct {
 	existential bool
 	// alone is the slot of a component that is one operand with lonely labels.
 	alone *slot
+	// leaf is the port of such a component if it has one label. Most leaves have
+	// one key, which then is the script's only row.
+	leaf    *port
+	onlyRow [2]hypertrie.Key
 	choices
 	memo memo
 }
@@ -63,6 +67,11 @@ func (c *component) sum(recurs, boolean bool) uint64 {
 
 // first binds the first solution, if there is one.
 func (c *component) first(recurs bool) bool {
+	if c.leaf != nil && c.leaf.open() == 1 && c.cursor.rangesOf(c.labels[0]) == nil {
+		key, _ := c.leaf.edges.Next(0)
+		c.onlyRow = [2]hypertrie.Key{key, 1}
+		return c.replay(c.onlyRow[:])
+	}
 	c.recurs = recurs && c.alone == nil
 	if !c.recurs {
 		return c.begin(0)

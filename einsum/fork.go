@@ -23,7 +23,7 @@ type forkLimits struct {
 	taskCells int
 }
 
-var defaultForkLimits = forkLimits{work: 1 << 17, workPerRow: 8 * bindWork, taskCells: 1 << 15}
+var defaultForkLimits = forkLimits{work: 1 << 17, workPerRow: bindWork, taskCells: 1 << 15}
 
 const (
 	// A round is meant to take as long as all before it, up to maxRoundWork.

@@ -135,7 +135,10 @@ func (g *graph) component(labels labelSet) *component {
 		}
 	}
 	if len(c.lonely) == len(labels) {
-		c.alone = c.lonely[0].ports[0].slot
+		first := c.lonely[0].ports[0]
+		if c.alone = first.slot; len(labels) == 1 {
+			c.leaf = first
+		}
 	}
 	return c
 }

@@ -215,6 +215,9 @@ func (s *keySet) has(key Key) bool {
 
 // next returns the first key at or above from.
 func (s *keySet) next(from Key) (Key, bool) {
+	if from <= s.base && !s.isBitmap() {
+		return s.base, s.count > 0
+	}
 	var one [1]Key
 	found := s.appendFrom(one[:0], from, 1)
 	return one[0], len(found) == 1

@@ -105,6 +105,20 @@ func (f *File) At(offset uint64) []byte {
 	return f.records[offset:]
 }
 
+// Touch brings the starts of records into the processor's cache. The result means
+// nothing, but keeps the loads from being optimised away.
+//
+//go:noinline
+func (f *File) Touch(offsets []uint64) (sum byte) {
+	const line = 64
+	for _, offset := range offsets {
+		if offset < f.Len() && offset+2*line < f.Len() {
+			sum += f.records[offset] + f.records[offset+line] + f.records[offset+2*line]
+		}
+	}
+	return sum
+}
+
 func (f *File) mustVerify(offset uint64) {
 	if offset >= f.Len() {
 		panic(f.Corrupt("it refers to byte %d of %d", offset, f.Len()))

@@ -84,6 +84,7 @@ func (x *exchange) solutions(query *sparql.Query, snap *store.Snapshot, visit fu
 		if err != nil || batch.Len() == 0 {
 			return err
 		}
+		snap.PrefetchKeys(batch.IDs, width)
 		for i, count := range batch.Counts {
 			row := decoder.decode(batch.IDs[i*width : (i+1)*width])
 			for range count {

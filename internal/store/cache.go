@@ -33,6 +33,20 @@ type termCache struct {
 
 func (c *termCache) slot(id ID) *atomic.Pointer[decodedTerm] { return &c.slots[id&ID(len(c.slots)-1)] }
 
+// PrefetchTerms speeds up Key, Text and TextValue for some ids: the cache misses of
+// one loop overlap, unlike those of separate calls. It returns how many are cached.
+//
+//go:noinline
+func (s *Snapshot) PrefetchTerms(ids []ID) (cached int) {
+	cache := s.main.cache.Load()
+	for i := 0; cache != nil && i < len(ids); i++ {
+		if term := cache.slot(ids[i]).Load(); term != nil && term.id == ids[i] {
+			cached++
+		}
+	}
+	return cached
+}
+
 func (s *Snapshot) decoded(id ID) *decodedTerm {
 	if cache := s.main.cache.Load(); cache != nil {
 		if term := cache.slot(id).Load(); term != nil && term.id == id {

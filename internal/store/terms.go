@@ -173,6 +173,22 @@ func (s *Snapshot) AppendKey(dst []byte, id ID) []byte {
 	return append(dst, s.deltaKey(id)...)
 }
 
+// PrefetchKeys speeds up AppendKey and AppendText for rows of so many ids.
+func (s *Snapshot) PrefetchKeys(rows []ID, width int) {
+	var ranks [128]dict.ID
+	n := 0
+	for i, id := range rows {
+		if i >= width && id == rows[i-width] {
+			continue
+		}
+		if ranks[n], n = dict.ID(id-1), n+1; n == len(ranks) {
+			s.main.dictionary.Prefetch(ranks[:])
+			n = 0
+		}
+	}
+	s.main.dictionary.Prefetch(ranks[:n])
+}
+
 // AppendText appends a term's text, in constant time and without the cache.
 func (s *Snapshot) AppendText(dst []byte, id ID) []byte {
 	start := len(dst)

@@ -26,8 +26,24 @@ type Cursor struct {
 	// repeats is how often row is still to come, of which Step may give allowance.
 	repeats, allowance uint64
 
-	values []value.Value
+	snapshot *store.Snapshot
+	// unfetched is set until the terms of a batch have been prefetched.
+	unfetched bool
+	// spelled has, for each cell, the text that AppendVerbatim last gave.
+	spelled []spelledTerm
+	values  []value.Value
 }
+
+type spelledTerm struct {
+	id   store.ID
+	text []byte
+}
+
+const (
+	// leastPrefetched is the size of batch below which there is little to overlap.
+	leastPrefetched = 16
+	maxSpelled      = 1 << 10
+)
 
 // maxRepeats brings the caller back to Refill, and so to its check for
 // cancellation, when one row stands for very many.
@@ -47,7 +63,19 @@ func (c *Cursor) Refill() (_ bool, err error) {
 			return false, err
 		}
 	}
+	c.unfetched = len(c.batch.IDs) >= leastPrefetched
+	for i := range c.spelled {
+		c.spelled[i].id = 0
+	}
 	return c.batch.Len() > 0, nil
+}
+
+// prefetchTerms also turns to the dictionary if many terms are not cached.
+func (c *Cursor) prefetchTerms() {
+	c.unfetched = false
+	if ids := c.batch.IDs; c.snapshot.PrefetchTerms(ids) < len(ids)/8*7 {
+		c.snapshot.PrefetchKeys(ids, c.scan.width)
+	}
 }
 
 // Step moves to the next row, and reports whether one is ready.
@@ -86,6 +114,9 @@ func (c *Cursor) decode(cell *cell, id store.ID) (value.Value, error) {
 
 // GoValues stores the given cells of the current row as database/sql takes them.
 func (c *Cursor) GoValues(dest []driver.Value, columns []int) error {
+	if c.unfetched {
+		c.prefetchTerms()
+	}
 	for i, column := range columns {
 		cell := &c.scan.cells[column]
 		id := c.row[cell.slot]
@@ -106,16 +137,38 @@ func (c *Cursor) GoValues(dest []driver.Value, columns []int) error {
 // which reads the same in the text and binary formats.
 func (c *Cursor) AppendVerbatim(dst []byte, column int) (_ []byte, ok bool) {
 	cell := &c.scan.cells[column]
-	if id := c.row[cell.slot]; cell.verbatim && id != 0 {
-		return c.rows.AppendText(dst, id), true
+	id := c.row[cell.slot]
+	if !cell.verbatim || id == 0 {
+		return dst, false
 	}
-	return dst, false
+	if c.unfetched {
+		c.unfetched = false
+		c.snapshot.PrefetchKeys(c.batch.IDs, c.scan.width)
+	}
+	last := &c.spelled[column]
+	if last.id == id {
+		return append(dst, last.text...), true
+	}
+	start := len(dst)
+	if dst = c.rows.AppendText(dst, id); len(dst)-start <= maxSpelled && c.nextHas(cell.slot, id) {
+		last.id, last.text = id, append(last.text[:0], dst[start:]...)
+	}
+	return dst, true
+}
+
+// nextHas reports whether the next row has the same id in a slot, as is usual in a join.
+func (c *Cursor) nextHas(slot int, id store.ID) bool {
+	slot += c.scan.width
+	return c.repeats > 0 || slot < len(c.row) && c.row[slot] == id
 }
 
 // Next implements source.Cursor.
 func (c *Cursor) Next(context.Context) (source.Batch, error) {
 	if ok, err := c.Refill(); !ok {
 		return source.Batch{}, err
+	}
+	if c.unfetched {
+		c.prefetchTerms()
 	}
 	cells, width, n := c.scan.cells, c.scan.width, c.batch.Len()
 	c.values = slices.Grow(c.values[:0], n*len(cells))[:n*len(cells)]
@@ -153,5 +206,6 @@ func (c *Cursor) Close() {
 	}
 	clear(c.values)
 	c.rows, c.batch, c.next, c.row, c.repeats, c.format = nil, sparql.Batch{}, 0, nil, 0, nil
+	c.snapshot = nil
 	c.scan.cursors.Put(c)
 }

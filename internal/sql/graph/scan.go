@@ -50,7 +50,7 @@ func (s *scan) OpenDirect(ctx context.Context, session Session, input *source.In
 	if c == nil {
 		c = s.newCursor()
 	}
-	c.format = &session.Env().Format
+	c.format, c.snapshot = &session.Env().Format, session.Snapshot()
 	for i, t := range s.args {
 		arg := input.Args[1+i]
 		if arg.IsNull() {
@@ -75,7 +75,7 @@ func (s *scan) OpenDirect(ctx context.Context, session Session, input *source.In
 }
 
 func (s *scan) newCursor() *Cursor {
-	c := &Cursor{scan: s, input: s.emptyInput(), tests: make([]test, len(s.filters))}
+	c := &Cursor{scan: s, input: s.emptyInput(), tests: make([]test, len(s.filters)), spelled: make([]spelledTerm, len(s.cells))}
 	for i := range c.tests {
 		t := &c.tests[i]
 		t.filter, t.match = &s.filters[i], t.passes
