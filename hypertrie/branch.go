@@ -3,6 +3,7 @@ package hypertrie
 import (
 	"math/bits"
 	"slices"
+	"sync/atomic"
 )
 
 const (
@@ -20,7 +21,7 @@ const (
 // a path therefore adjusts a bounded number of counts, however large the map.
 type branch struct {
 	// summary has the bit key%64 of every key, and turns most misses away early.
-	summary uint64
+	summary [1]uint64
 	parts   *[fanout]*branch // nil in a bucket
 	shift   uint8            // of the digit that selects a part
 	refs    int32
@@ -29,6 +30,10 @@ type branch struct {
 	count   int
 	// low and high bound the keys.
 	low, high Key
+
+	// Readers set these in the top branch of a map; see memEdges.expect.
+	filter atomic.Pointer[keyFilter]
+	probes atomic.Int64
 }
 
 func digit(key Key, shift uint8) int { return int(key >> (shift & 63) % fanout) }
@@ -39,7 +44,7 @@ func splitShift(low, high Key) uint8 {
 }
 
 func (b *branch) child(key Key) link {
-	for bit := uint64(1) << (key % 64); b != nil && b.summary&bit != 0; b = b.parts[digit(key, b.shift)] {
+	for bit := uint64(1) << (key % 64); b != nil && b.summary[0]&bit != 0; b = b.parts[digit(key, b.shift)] {
 		if b.parts != nil {
 			continue
 		}
@@ -80,50 +85,6 @@ func (b *branch) appendRange(dst []Key, from, to Key, end int) []Key {
 		}
 	}
 	return dst
-}
-
-// appendCommon appends those of the ascending keys that b has. It visits only the
-// buckets that they fall into, and each of these once.
-func (b *branch) appendCommon(dst, keys []Key) []Key {
-	if b == nil || len(keys) == 0 {
-		return dst
-	}
-	if len(keys) == 1 {
-		if !b.child(keys[0]).empty() {
-			dst = append(dst, keys[0])
-		}
-		return dst
-	}
-	keys = keys[countBelow(keys, b.low):]
-	if keys = keys[:countBelow(keys, b.high+1)]; b.parts == nil {
-		short, long := b.keys, keys
-		if len(short) > len(long) {
-			short, long = long, short
-		}
-		for _, key := range short {
-			if at := countBelow(long, key); at < len(long) && long[at] == key {
-				dst = append(dst, key)
-			}
-		}
-		return dst
-	}
-	for len(keys) > 0 {
-		n := countBelow(keys, (keys[0]>>b.shift+1)<<b.shift)
-		dst, keys = b.parts[digit(keys[0], b.shift)].appendCommon(dst, keys[:n]), keys[n:]
-	}
-	return dst
-}
-
-// countBelow is a binary search that computes its steps instead of branching.
-func countBelow(keys []Key, key Key) int {
-	if len(keys) == 0 {
-		return 0
-	}
-	low := 0
-	for n := len(keys); n > 1; n -= n >> 1 {
-		low += n >> 1 & int(int64(keys[low+n>>1-1]-key)>>63)
-	}
-	return low + int((keys[low]-key)>>63)
 }
 
 func (b *branch) rank(key Key) (below int) {

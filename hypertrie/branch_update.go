@@ -127,7 +127,7 @@ func newBranch(entries []edit, leaf bool) *branch {
 	b.refs, b.count, b.low, b.high = 1, len(entries), low, high
 	for i, e := range entries {
 		b.keys[i] = e.key
-		b.summary |= 1 << (e.key % 64)
+		b.summary[0] |= 1 << (e.key % 64)
 		if !leaf {
 			b.links[i] = e.child
 		}
@@ -190,7 +190,8 @@ func joinParts(parts [fanout]*branch, shift uint8) *branch {
 			if b.count == 0 {
 				b.low = part.low
 			}
-			b.count, b.high, b.summary = b.count+part.count, part.high, b.summary|part.summary
+			b.count, b.high = b.count+part.count, part.high
+			b.summary[0] |= part.summary[0]
 		}
 	}
 	return b

@@ -214,16 +214,18 @@ func (e *Edges) dropGone(keys []Key) []Key {
 	if e.removed.len() == 0 || len(keys) == 0 {
 		return keys
 	}
-	var buffer [sieveKeys]Key
+	e.removed.expect(len(keys))
 	kept := 0
-	for chunk := range slices.Chunk(keys, sieveKeys) {
-		for _, key := range e.removed.appendCommon(buffer[:0], chunk) {
-			if e.emptied(key) {
-				at := countBelow(chunk, key)
-				kept, chunk = kept+copy(keys[kept:], chunk[:at]), chunk[at+1:]
-			}
+	for rest := keys; len(rest) > 0; {
+		end := e.removed.find(rest)
+		next := min(end+1, len(rest))
+		if end < len(rest) && !e.emptied(rest[end]) {
+			end++
 		}
-		kept += copy(keys[kept:], chunk)
+		if kept != len(keys)-len(rest) {
+			copy(keys[kept:], rest[:end])
+		}
+		kept, rest = kept+end, rest[next:]
 	}
 	return keys[:kept]
 }
@@ -240,12 +242,19 @@ func (e *Edges) Intersect(keys []Key) []Key {
 	if e.added.len() == 0 {
 		return e.dropGone(keys[:e.frozen.keys.intersect(keys)])
 	}
-	var buffer [sieveKeys]Key
+	e.added.expect(len(keys))
+	var buffer [16]Key
 	kept := 0
-	for chunk := range slices.Chunk(keys, sieveKeys) {
-		added := e.added.appendCommon(buffer[:0], chunk)
+	for rest := keys; len(rest) > 0; {
+		added, end := buffer[:0], 0
+		for end < len(rest) && len(added) < len(buffer) {
+			if end += e.added.find(rest[end:]); end < len(rest) {
+				added, end = append(added, rest[end]), end+1
+			}
+		}
+		chunk := rest[:end]
 		frozen := e.dropGone(chunk[:e.frozen.keys.intersect(chunk)])
-		kept += copy(keys[kept:], unite(chunk, len(frozen), added))
+		kept, rest = kept+copy(keys[kept:], unite(chunk, len(frozen), added)), rest[end:]
 	}
 	return keys[:kept]
 }
@@ -255,7 +264,10 @@ func (e *Edges) Intersect(keys []Key) []Key {
 func unite(keys []Key, n int, others []Key) []Key {
 	end := len(keys)
 	for _, key := range slices.Backward(others) {
-		at := countBelow(keys[:n], key)
+		at := n
+		for at > 0 && keys[at-1] >= key {
+			at--
+		}
 		if at == n || keys[at] != key {
 			end -= copy(keys[end-(n-at):], keys[at:n]) + 1
 			keys[end], n = key, at

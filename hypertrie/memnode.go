@@ -1,6 +1,9 @@
 package hypertrie
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // memNode is a node on the heap. Its contents never change once it is in a
 // context, which is what makes snapshots free.
@@ -45,6 +48,9 @@ type memEdges struct {
 	tree *branch
 	key  Key
 	only link // the child of key
+	// filter passes all keys of tree. It is coarse while it is only the summary.
+	filter keyFilter
+	coarse bool
 }
 
 func (e *memEdges) open(l link, depth, dim int) {
@@ -63,7 +69,11 @@ func (e *memEdges) open(l link, depth, dim int) {
 			e.only.node = &memNode{size: 1, entry: rest}
 		}
 	default:
-		*e = memEdges{tree: l.node.edges[dim]}
+		tree := l.node.edges[dim]
+		*e = memEdges{tree: tree, filter: tree.summary[:], coarse: tree.count > maxSummarisedKeys}
+		if fine := tree.filter.Load(); fine != nil {
+			e.filter, e.coarse = *fine, false
+		}
 	}
 }
 
@@ -77,13 +87,50 @@ func (e *memEdges) len() int {
 func (e *memEdges) has(key Key) bool { return !e.child(key).empty() }
 
 func (e *memEdges) child(key Key) link {
-	if e.tree != nil {
-		return e.tree.child(key)
+	if e.tree == nil {
+		if key == e.key {
+			return e.only
+		}
+		return link{}
 	}
-	if key == e.key {
-		return e.only
+	if e.coarse {
+		e.expect(1)
 	}
-	return link{}
+	if !e.filter.passes(key) {
+		return link{}
+	}
+	return e.tree.child(key)
+}
+
+// find returns the position of the first of the keys that is present, or their number.
+func (e *memEdges) find(keys []Key) int {
+	if e.tree == nil {
+		if at := slices.Index(keys, e.key); at >= 0 && !e.only.empty() {
+			return at
+		}
+		return len(keys)
+	}
+	for i := e.filter.find(keys, 0); i < len(keys); i = e.filter.find(keys, i+1) {
+		if !e.tree.child(keys[i]).empty() {
+			return i
+		}
+	}
+	return len(keys)
+}
+
+// expect announces look-ups. Once a map has had as many as it has keys, a fine
+// filter is worth making, so its cost never exceeds theirs, however often the map changes.
+func (e *memEdges) expect(probes int) {
+	if !e.coarse || e.tree.probes.Add(int64(probes)) < int64(e.tree.count) {
+		return
+	}
+	fine := e.tree.filter.Load()
+	if fine == nil {
+		made := newKeyFilter(e.tree)
+		fine = &made
+		e.tree.filter.Store(fine)
+	}
+	e.filter, e.coarse = *fine, false
 }
 
 // appendRange appends up to limit keys between from and to.
@@ -92,17 +139,6 @@ func (e *memEdges) appendRange(dst []Key, from, to Key, limit int) []Key {
 		return e.tree.appendRange(dst, from, to, len(dst)+limit)
 	}
 	if !e.only.empty() && limit > 0 && from <= e.key && e.key <= to {
-		dst = append(dst, e.key)
-	}
-	return dst
-}
-
-// appendCommon appends those of the ascending keys that are present.
-func (e *memEdges) appendCommon(dst, keys []Key) []Key {
-	if e.tree != nil {
-		return e.tree.appendCommon(dst, keys)
-	}
-	if at := countBelow(keys, e.key); !e.only.empty() && at < len(keys) && keys[at] == e.key {
 		dst = append(dst, e.key)
 	}
 	return dst

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
-	"time"
 )
 
 const (
@@ -42,11 +41,15 @@ func benchLookup(s *setting) error {
 		{"in the query", "SELECT id FROM sparql($$ SELECT ?id { <" + wsdbm + "User42> <" + wsdbm + "userId> ?id } $$)", make([][]any, lookupsPerRun)},
 		{"as a parameter", "SELECT id FROM sparql($$ SELECT ?id { ?who <" + wsdbm + "userId> ?id } $$, who => iri($1))", users},
 	} {
-		ours, err := timeLookups(db, c.statement, c.arguments)
+		ourRun, err := lookups(db, c.statement, c.arguments)
 		if err != nil {
 			return err
 		}
-		floor, err := timeLookups(constant, c.statement, c.arguments)
+		constantRun, err := lookups(constant, c.statement, c.arguments)
+		if err != nil {
+			return err
+		}
+		ours, floor, err := measurePair(ourRun, constantRun)
 		if err != nil {
 			return err
 		}
@@ -55,14 +58,10 @@ func benchLookup(s *setting) error {
 	return nil
 }
 
-// timeLookups returns the time of one look-up for each list of arguments.
-func timeLookups(db *sql.DB, statement string, arguments [][]any) (time.Duration, error) {
+// lookups returns a run of one prepared look-up for each list of arguments.
+func lookups(db *sql.DB, statement string, arguments [][]any) (func() error, error) {
 	prepared, err := db.Prepare(statement)
-	if err != nil {
-		return 0, err
-	}
-	defer prepared.Close()
-	return measure(func() error {
+	return func() error {
 		for _, list := range arguments {
 			var id string
 			if err := prepared.QueryRow(list...).Scan(&id); err != nil {
@@ -70,7 +69,7 @@ func timeLookups(db *sql.DB, statement string, arguments [][]any) (time.Duration
 			}
 		}
 		return nil
-	})
+	}, err
 }
 
 // constantDriver is the floor: all that remains is database/sql's own work.

@@ -19,11 +19,11 @@ const (
 )
 
 // measure returns the median time of repeated calls.
-func measure(call func() error) (time.Duration, error) { return measureFrom(minRuns, call) }
+func measure(call func() error) (time.Duration, error) { return measureFrom(minRuns, measureFor, call) }
 
-func measureFrom(minRuns int, call func() error) (time.Duration, error) {
+func measureFrom(minRuns int, least time.Duration, call func() error) (time.Duration, error) {
 	var times []time.Duration
-	for total := time.Duration(0); total < measureFor || len(times) < minRuns && total < giveUpAfter; {
+	for total := time.Duration(0); total < least || len(times) < minRuns && total < giveUpAfter; {
 		start := time.Now()
 		if err := call(); err != nil {
 			return 0, err
@@ -34,23 +34,36 @@ func measureFrom(minRuns int, call func() error) (time.Duration, error) {
 	return median(times), nil
 }
 
+// measurePair lets two calls take turns, so that a slow spell of the machine hits
+// both. It is for calls whose times are close.
+func measurePair(first, second func() error) (firstTime, secondTime time.Duration, err error) {
+	const rounds = 7
+	var times [2][]time.Duration
+	for range rounds {
+		for i, call := range []func() error{first, second} {
+			took, err := measureFrom(1, measureFor/rounds, call)
+			if err != nil {
+				return 0, 0, err
+			}
+			times[i] = append(times[i], took)
+		}
+	}
+	return median(times[0]), median(times[1]), nil
+}
+
 func median(times []time.Duration) time.Duration {
 	slices.Sort(times)
 	return times[len(times)/2]
 }
 
-// timeQuery prepares a statement, verifies its answer in a run that also warms
-// the caches, and measures runs that scan every cell into a string.
-func timeQuery(db *sql.DB, statement string, q workload.Query) (time.Duration, error) {
+// scanner prepares a statement for as long as db lives, and verifies its answer in
+// a run that also warms the caches. It returns a run that scans every cell into a string.
+func scanner(db *sql.DB, statement string, q workload.Query) (func() error, error) {
 	prepared, err := db.Prepare(statement)
 	if err != nil {
-		return 0, fmt.Errorf("%s: %w", q.Name, err)
+		return nil, fmt.Errorf("%s: %w", q.Name, err)
 	}
-	defer prepared.Close()
-	if err := q.VerifyRows(prepared.Query()); err != nil {
-		return 0, err
-	}
-	return measure(func() error {
+	return func() error {
 		rows, err := prepared.Query()
 		if err != nil {
 			return err
@@ -63,7 +76,15 @@ func timeQuery(db *sql.DB, statement string, q workload.Query) (time.Duration, e
 			return fmt.Errorf("%s: %d rows, want %d", q.Name, n, q.Rows)
 		}
 		return nil
-	})
+	}, q.VerifyRows(prepared.Query())
+}
+
+func timeQuery(db *sql.DB, statement string, q workload.Query) (time.Duration, error) {
+	scan, err := scanner(db, statement, q)
+	if err != nil {
+		return 0, err
+	}
+	return measure(scan)
 }
 
 func geometricMean(values []float64) float64 {

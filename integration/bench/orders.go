@@ -112,7 +112,7 @@ func timeJoin(snapshot *store.Snapshot, q workload.Query, m method) (time.Durati
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), orderPatience)
 	defer cancel()
-	return measureFrom(1, func() error {
+	return measureFrom(1, measureFor, func() error {
 		rows, err := run(ctx)
 		if err == nil && rows != uint64(q.Rows) {
 			return fmt.Errorf("%d rows, want %d", rows, q.Rows)

@@ -305,11 +305,15 @@ func (s *setting) compareWithOriginal(other *sql.DB, queries []workload.Query) e
 	fmt.Printf("%-14s %12s %12s %9s\n", "query", "original ms", "now ms", "ratio")
 	var ratios []float64
 	for _, q := range queries {
-		before, err := timeQuery(original, q.Statement(), q)
+		scanOriginal, err := scanner(original, q.Statement(), q)
 		if err != nil {
 			return err
 		}
-		after, err := timeQuery(other, q.Statement(), q)
+		scanOther, err := scanner(other, q.Statement(), q)
+		if err != nil {
+			return err
+		}
+		before, after, err := measurePair(scanOriginal, scanOther)
 		if err != nil {
 			return err
 		}

@@ -2,7 +2,6 @@ package sql
 
 import (
 	"context"
-	"time"
 
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
 	"github.com/tpgwire/tpgwire/internal/sql/query"
@@ -24,7 +23,7 @@ var errResultChanged = sqlerr.New(sqlerr.FeatureNotSupported, "cached plan must 
 // begin returns the result of a statement that is about to start or to resume.
 func (s *Session) begin(ctx context.Context, st *statement) *Result {
 	s.wake()
-	start := time.Now()
+	start := s.now()
 	if s.tx.start.IsZero() {
 		s.tx.start = start
 	}

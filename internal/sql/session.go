@@ -54,6 +54,7 @@ type Session struct {
 	options     SessionOptions
 	pid, secret uint32
 	opened      time.Time
+	clock       time.Time // the last full reading
 
 	// settings are in effect, and lasting are those without SET LOCAL. RESET goes
 	// back to initial, and the client has been told of reported.
@@ -169,6 +170,16 @@ func (s *Session) Err() error {
 		return reason
 	}
 	return nil
+}
+
+// now is time.Now at half the cost, which shows in a point look-up. It reads the
+// monotonic clock, and the wall clock only every so often.
+func (s *Session) now() time.Time {
+	if passed := time.Since(s.clock); passed < 10*time.Millisecond {
+		return s.clock.Add(passed)
+	}
+	s.clock = time.Now()
+	return s.clock
 }
 
 // wake notes that the client has been heard from.

@@ -9,6 +9,7 @@ import (
 )
 
 const (
+	pageSlots     = 1 << 6
 	minCacheSlots = 1 << 8
 	maxCacheSlots = 1 << 20
 	maxCacheBytes = 192 << 20
@@ -27,11 +28,39 @@ type decodedTerm struct {
 // termCache holds lately decoded terms, each in the one slot that its id allows.
 // It takes no lock. When it has outgrown its bytes, an empty one replaces it.
 type termCache struct {
-	slots []atomic.Pointer[decodedTerm]
+	// pages are made on first use, so the collector has little to scan in a cache
+	// that is mostly empty.
+	pages []atomic.Pointer[cachePage]
 	bytes atomic.Int64
 }
 
-func (c *termCache) slot(id ID) *atomic.Pointer[decodedTerm] { return &c.slots[id&ID(len(c.slots)-1)] }
+type cachePage [pageSlots]atomic.Pointer[decodedTerm]
+
+func (c *termCache) page(id ID) *atomic.Pointer[cachePage] {
+	return &c.pages[id/pageSlots&ID(len(c.pages)-1)]
+}
+
+// get returns nil unless the term is there.
+func (c *termCache) get(id ID) *decodedTerm {
+	if page := c.page(id).Load(); page != nil {
+		if term := page[id%pageSlots].Load(); term != nil && term.id == id {
+			return term
+		}
+	}
+	return nil
+}
+
+func (c *termCache) put(term *decodedTerm) {
+	page := c.page(term.id)
+	if page.Load() == nil {
+		page.CompareAndSwap(nil, new(cachePage))
+	}
+	growth := decodedBytes + len(term.key)
+	if evicted := page.Load()[term.id%pageSlots].Swap(term); evicted != nil {
+		growth = len(term.key) - len(evicted.key)
+	}
+	c.bytes.Add(int64(growth))
+}
 
 // PrefetchTerms speeds up Key, Text and TextValue for some ids: the cache misses of
 // one loop overlap, unlike those of separate calls. It returns how many are cached.
@@ -40,7 +69,7 @@ func (c *termCache) slot(id ID) *atomic.Pointer[decodedTerm] { return &c.slots[i
 func (s *Snapshot) PrefetchTerms(ids []ID) (cached int) {
 	cache := s.main.cache.Load()
 	for i := 0; cache != nil && i < len(ids); i++ {
-		if term := cache.slot(ids[i]).Load(); term != nil && term.id == ids[i] {
+		if cache.get(ids[i]) != nil {
 			cached++
 		}
 	}
@@ -49,7 +78,7 @@ func (s *Snapshot) PrefetchTerms(ids []ID) (cached int) {
 
 func (s *Snapshot) decoded(id ID) *decodedTerm {
 	if cache := s.main.cache.Load(); cache != nil {
-		if term := cache.slot(id).Load(); term != nil && term.id == id {
+		if term := cache.get(id); term != nil {
 			return term
 		}
 	}
@@ -70,14 +99,10 @@ func (s *Snapshot) decode(id ID) *decodedTerm {
 	}
 	terms := min(maxCacheSlots, max(minCacheSlots, int(s.main.sortedEnd)+s.delta.count))
 	cache := s.main.cache.Load()
-	if cache == nil || len(cache.slots) < terms || cache.bytes.Load() > maxCacheBytes {
-		cache = &termCache{slots: make([]atomic.Pointer[decodedTerm], 1<<bits.Len(uint(terms-1)))}
+	if cache == nil || len(cache.pages)*pageSlots < terms || cache.bytes.Load() > maxCacheBytes {
+		cache = &termCache{pages: make([]atomic.Pointer[cachePage], 1<<bits.Len(uint(terms-1))/pageSlots)}
 		s.main.cache.Store(cache)
 	}
-	growth := decodedBytes + len(term.key)
-	if evicted := cache.slot(id).Swap(term); evicted != nil {
-		growth = len(term.key) - len(evicted.key)
-	}
-	cache.bytes.Add(int64(growth))
+	cache.put(term)
 	return term
 }
