@@ -21,8 +21,9 @@ type edgeBuilder struct {
 	dim   int
 	child *builder
 	// The last key has no ref yet while its child is being built.
-	keys []Key
-	refs []ref
+	keys  []Key
+	refs  []ref
+	queue recordQueue
 }
 
 func newBuilder(dims []int, records *recordStore, j *job) *builder {
@@ -42,7 +43,11 @@ func newBuilder(dims []int, records *recordStore, j *job) *builder {
 func (b *builder) buildRoot(s *sorter) ref {
 	defer s.reset()
 	s.each(0, b.addSorted)
-	return b.finish(s, 1)
+	root, record := b.finish(s, 1)
+	if record != nil {
+		return b.records.intern(record, b.records.hashOf(record, len(b.dims)))
+	}
+	return root
 }
 
 func (b *builder) add(entries []Tuple) {
@@ -85,36 +90,46 @@ func (e *edgeBuilder) add(entries []Tuple) {
 }
 
 func (e *edgeBuilder) finishChild() {
-	if len(e.refs) < len(e.keys) {
-		e.refs = append(e.refs, e.child.finish(&e.child.sorter, 0))
+	if len(e.refs) == len(e.keys) {
+		return
+	}
+	if child, record := e.child.finish(&e.child.sorter, 0); record != nil {
+		e.refs = e.child.records.enqueue(&e.queue, e.refs, record, len(e.child.dims))
+	} else {
+		e.refs = append(e.refs, child)
 	}
 }
 
-// finish stores the node and readies b for the next. The sorter's orders from
-// firstOrder on serve the dimensions after the first.
-func (b *builder) finish(s *sorter, firstOrder int) ref {
+func (e *edgeBuilder) finish() {
+	e.finishChild()
+	e.child.records.drain(&e.queue, e.refs)
+}
+
+// finish returns the node's record, or its ref if it needs none, and readies b for
+// the next. The sorter's orders from firstOrder on serve the dimensions after the first.
+func (b *builder) finish(s *sorter, firstOrder int) (ref, []byte) {
 	defer b.reset()
 	switch {
 	case b.size == 0:
-		return 0
+		return 0, nil
 	case b.edges == nil && b.size == 1:
-		return inPlace(b.keys[0])
+		return inPlace(b.keys[0]), nil
 	case b.edges == nil:
 		b.record, _ = appendKeySet(b.record[:0], b.keys, false)
 	case b.size == 1:
 		b.encodeSingle()
 	default:
-		b.edges[0].finishChild()
+		b.edges[0].finish()
 		for i := 1; i < len(b.edges); i++ {
 			s.each(firstOrder+i-1, b.edges[i].add)
-			b.edges[i].finishChild()
+			b.edges[i].finish()
 		}
 		if s.job.err != nil {
-			return 0
+			return 0, nil
 		}
 		b.encodeFull()
 	}
-	return b.records.intern(b.record, len(b.dims))
+	return 0, b.record
 }
 
 func (b *builder) reset() {
@@ -122,6 +137,7 @@ func (b *builder) reset() {
 	for i := range b.edges {
 		e := &b.edges[i]
 		e.keys, e.refs = e.keys[:0], e.refs[:0]
+		e.queue.reset()
 		if e.child.size > 0 {
 			e.child.reset()
 		}

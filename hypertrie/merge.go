@@ -1,12 +1,14 @@
 package hypertrie
 
 import (
+	"math/bits"
 	"slices"
 	"sync/atomic"
 )
 
-// mergeAhead is how many stretches the merge may be ahead of their consumer.
-const mergeAhead = 8
+// The merge may be ahead of its consumer, who pauses at the end of each large
+// node, by a stretch for every two runs, within these bounds and the memory of one run.
+const minMergeAhead, maxMergeAhead = 8, 64
 
 // merge yields the union of one order's runs. It merges on another goroutine.
 func (s *runStore) merge(order int, dims []int, yield func([]Tuple)) {
@@ -17,6 +19,7 @@ func (s *runStore) merge(order int, dims []int, yield func([]Tuple)) {
 	for i := range m.dims {
 		m.dims[i] = dims[min(i, len(dims)-1)]
 	}
+	mergeAhead := max(minMergeAhead, min(len(s.byOrder[order])/2, maxMergeAhead, s.job.maxRunTuples/yieldTuples))
 	full, empty := make(chan []Tuple, mergeAhead), make(chan []Tuple, mergeAhead)
 	for range mergeAhead {
 		empty <- nil
@@ -50,9 +53,15 @@ type merger struct {
 // sortKey is a tuple's keys in the order of their weight.
 type sortKey struct{ first, second, third Key }
 
-func (a sortKey) less(b sortKey) bool {
-	return a.first < b.first || a.first == b.first && (a.second < b.second || a.second == b.second && a.third < b.third)
+// below is 1 if a is less than b, and else 0. It has no branch to mispredict.
+func (a *sortKey) below(b *sortKey) int {
+	_, borrow := bits.Sub64(uint64(a.third), uint64(b.third), 0)
+	_, borrow = bits.Sub64(uint64(a.second), uint64(b.second), borrow)
+	_, borrow = bits.Sub64(uint64(a.first), uint64(b.first), borrow)
+	return int(borrow)
 }
+
+func (a sortKey) less(b sortKey) bool { return a.below(&b) == 1 }
 
 func (m *merger) keyOf(t *Tuple) sortKey { return sortKey{t[m.dims[0]], t[m.dims[1]], t[m.dims[2]]} }
 
@@ -129,13 +138,18 @@ func (m *merger) take(merged []Tuple) []Tuple {
 
 func (m *merger) sink(i int) {
 	heap := m.heap
-	for child := 2*i + 1; child < len(heap); i, child = child, 2*child+1 {
-		if child+1 < len(heap) && heap[child+1].key.less(heap[child].key) {
-			child++
-		}
-		if !heap[child].key.less(heap[i].key) {
-			return
-		}
-		heap[i], heap[child] = heap[child], heap[i]
+	if i >= len(heap) {
+		return
 	}
+	sinking := heap[i]
+	for child := 2*i + 1; child < len(heap); i, child = child, 2*child+1 {
+		if child+1 < len(heap) {
+			child += heap[child+1].key.below(&heap[child].key)
+		}
+		if heap[child].key.below(&sinking.key) == 0 {
+			break
+		}
+		heap[i] = heap[child]
+	}
+	heap[i] = sinking
 }

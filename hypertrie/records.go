@@ -22,6 +22,8 @@ type recordStore struct {
 	// slots is an open-addressed table. An empty slot has offset 0.
 	slots []recordSlot
 	used  int
+	// touched keeps the loads that only fetch slots from being optimised away.
+	touched uint32
 
 	// windows caches what is read back. A leaf is met again by its other path,
 	// in about the order in which it was written, so one read serves many.
@@ -56,8 +58,57 @@ func newRecordStore(out Output, cacheBytes int64, j *job) *recordStore {
 	return s
 }
 
-func (s *recordStore) intern(record []byte, depth int) ref {
-	hash := uint32(s.hash(record))>>2 | uint32(depth)<<30
+func (s *recordStore) hashOf(record []byte, depth int) uint32 {
+	return uint32(s.hash(record))>>2 | uint32(depth)<<30
+}
+
+// recordQueue holds records until they are stored together. Each look-up in a
+// large table waits for memory, and these waits can overlap.
+type recordQueue struct {
+	data    []byte
+	waiting []queuedRecord
+}
+
+type queuedRecord struct {
+	hash uint32
+	// end is where it ends in data, and child its place among its parent's refs.
+	end, child int
+}
+
+const (
+	queueRecords    = 32
+	maxQueuedRecord = 4 << 10
+)
+
+// enqueue appends a ref for the record, which is 0 until the queue is drained.
+func (s *recordStore) enqueue(q *recordQueue, refs []ref, record []byte, depth int) []ref {
+	hash := s.hashOf(record, depth)
+	if len(record) > maxQueuedRecord {
+		s.drain(q, refs)
+		return append(refs, s.intern(record, hash))
+	}
+	q.data = append(q.data, record...)
+	q.waiting = append(q.waiting, queuedRecord{hash, len(q.data), len(refs)})
+	if refs = append(refs, 0); len(q.waiting) == queueRecords {
+		s.drain(q, refs)
+	}
+	return refs
+}
+
+func (s *recordStore) drain(q *recordQueue, refs []ref) {
+	for _, w := range q.waiting {
+		s.touched += s.slots[s.home(w.hash)].hash
+	}
+	start := 0
+	for _, w := range q.waiting {
+		refs[w.child], start = s.intern(q.data[start:w.end], w.hash), w.end
+	}
+	q.reset()
+}
+
+func (q *recordQueue) reset() { q.data, q.waiting = q.data[:0], q.waiting[:0] }
+
+func (s *recordStore) intern(record []byte, hash uint32) ref {
 	i := s.home(hash)
 	for ; s.slots[i].offset() != 0; i = s.after(i) {
 		if slot := s.slots[i]; slot.hash == hash && s.holds(slot.offset(), record) {

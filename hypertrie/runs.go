@@ -20,7 +20,8 @@ type frame struct {
 	checksum uint32
 }
 
-const frameTuples = 1 << 11
+// frameTuples keeps the decoded frames of a wide merge within the caches.
+const frameTuples = 1 << 9
 
 func encodeRun(tuples []Tuple) (r run) {
 	var buffer []byte

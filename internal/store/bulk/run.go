@@ -33,7 +33,11 @@ func (c *collector) seal(spill bool) error {
 	table.slots = nil
 	r.terms = c.config.newSpool(spill, table.keyBytes+2*r.termCount)
 	ranks := make([]uint32, r.termCount)
-	for rank, item := range table.sorted() {
+	sorted := table.sorted()
+	for rank, item := range sorted {
+		if rank%warmQuads == 0 {
+			c.warmth += table.warmEntries(sorted[rank:min(rank+warmQuads, len(sorted))])
+		}
 		key := table.key(item.place)
 		ranks[table.number(item.place)] = uint32(rank)
 		r.terms.data = append(binary.AppendUvarint(r.terms.data, uint64(len(key))), key...)

@@ -43,7 +43,7 @@ func newTermTable() termTable {
 
 // memory includes what sorting the keys will take.
 func (t *termTable) memory() int {
-	return 8*len(t.slots) + t.keyBytes + len(t.places)*(entryHeader+entryAlignment+4+sortItemSize+4)
+	return 8*len(t.slots) + t.keyBytes + len(t.places)*(entryHeader+entryAlignment+4+2*sortItemSize+4)
 }
 
 func (t *termTable) entry(p place) []byte {
@@ -68,6 +68,15 @@ func (t *termTable) warm(hashes []uint32) (sum byte) {
 			entry := t.entry(place(slot))
 			sum += entry[0] + entry[min(len(entry)-1, 56)]
 		}
+	}
+	return sum
+}
+
+// warmEntries is warm for keys that are about to be read.
+func (t *termTable) warmEntries(items []sortItem) (sum byte) {
+	for _, item := range items {
+		entry := t.entry(item.place)
+		sum += entry[0] + entry[min(len(entry)-1, 56)]
 	}
 	return sum
 }
