@@ -1,6 +1,7 @@
 package einsum
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,6 +28,9 @@ type Input struct {
 	// which is indexed by label. It is called as soon as the filter's labels are
 	// bound, and its answer must depend on those alone.
 	Filter func(filter int, binding []hypertrie.Key) bool
+	// Enough, unless 0, lets counting stop there: a count that reaches it may be
+	// too low. It spares a caller who wants only so many solutions the rest.
+	Enough uint64
 }
 
 // Batch is some rows of a result. Without Distinct the same keys may come in
@@ -52,6 +56,7 @@ type Cursor struct {
 	ctx     context.Context
 	ranges  [][]Range
 	filter  func(int, []hypertrie.Key) bool
+	enough  uint64
 	binding []hypertrie.Key
 	// run numbers the runs; what is cached for one carries its number.
 	run   uint64
@@ -111,6 +116,7 @@ func (p *Plan) Cursor() *Cursor {
 // run ends with the context's error when that is done.
 func (c *Cursor) Reset(ctx context.Context, in Input) {
 	c.ctx, c.ranges, c.filter = ctx, in.Ranges, in.Filter
+	c.enough = cmp.Or(in.Enough, checked.Saturated)
 	c.run++
 	c.work, c.nextPoll, c.cacheBytes, c.rows = 0, pollWork, 0, 0
 	c.boolean, c.repeats = c.plan.spec.Distinct, false
@@ -210,10 +216,9 @@ func (c *Cursor) Count() (total uint64, err error) {
 	}
 	for {
 		batch, err := c.Next(chunkKeys)
-		if batch.Len() == 0 {
+		if total += uint64(batch.Len()); batch.Len() == 0 || total >= c.enough {
 			return total, err
 		}
-		total += uint64(batch.Len())
 	}
 }
 

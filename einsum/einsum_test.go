@@ -224,6 +224,17 @@ func TestMatchesNestedLoops(t *testing.T) {
 			if got, err := c.Count(); got != total || err != nil {
 				t.Fatalf("seed %d, %+v: Count = %d, %v; want %d", seed, spec, got, err, total)
 			}
+			capped := p.input
+			capped.Enough = 1 + r.Uint64N(total+2)
+			c.Reset(ctx, capped)
+			if got, err := c.Count(); got < min(total, capped.Enough) || got > total || err != nil {
+				t.Fatalf("seed %d, %+v: Count = %d, %v; want %d, or at least %d", seed, spec, got, err, total, capped.Enough)
+			}
+			c.Reset(ctx, capped)
+			got := p.collect(t, c, 100)
+			if !maps.EqualFunc(got, want, func(got, want uint64) bool { return min(want, capped.Enough) <= got && got <= want }) {
+				t.Fatalf("seed %d, %+v: counts are wrong below %d", seed, spec, capped.Enough)
+			}
 			c.Reset(ctx, p.input)
 			if got, err := c.Exists(); got != (total > 0) || err != nil {
 				t.Fatalf("seed %d, %+v: Exists = %v, %v", seed, spec, got, err)

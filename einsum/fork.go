@@ -153,7 +153,7 @@ func (w *Cursor) follow(c *Cursor) {
 	for i := range nodes {
 		nodes[i] = c.slots[i][0].node
 	}
-	w.Reset(c.ctx, Input{Nodes: nodes, Ranges: c.ranges})
+	w.Reset(c.ctx, Input{Nodes: nodes, Ranges: c.ranges, Enough: c.enough})
 	w.servedRun, w.boolean, w.panicked = c.run, c.boolean, nil
 }
 

@@ -257,7 +257,7 @@ func (s *step) sum(c *Cursor, boolean bool) uint64 {
 }
 
 func (s *step) sumKeys(c *Cursor, boolean bool) (total uint64) {
-	for s.position < len(s.keys) || s.refill(c) {
+	for total < c.enough && (s.position < len(s.keys) || s.refill(c)) {
 		if s.final {
 			total, s.position = checked.Plus(total, uint64(len(s.keys)-s.position)), len(s.keys)
 		} else if s.first && !boolean && c.wantsFork() {

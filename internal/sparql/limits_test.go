@@ -91,6 +91,17 @@ func checkCount(t *testing.T, snap *store.Snapshot, pattern string, want int) {
 	}
 }
 
+// No order of summing makes the cliques of a dense graph quick to count in full.
+func TestCountingStopsAtTheLimit(t *testing.T) {
+	const nodes, corners = 60, 8
+	s := newStore(t)
+	edges := repeat(nodes*nodes, "\n", func(i int) string { return fmt.Sprintf(":x%d :p :x%d .", i/nodes, i%nodes) })
+	must(s.Load(t.Context(), trigSource(edges), store.LoadOptions{}))(t)
+	clique := repeat(corners*corners, " ", func(i int) string { return fmt.Sprintf("?v%d :p ?v%d .", i/corners, i%corners) })
+	checkCount(t, s.snapshot(), "SELECT * { "+clique+" } LIMIT 1000", 1000)
+	checkCount(t, s.snapshot(), "{ SELECT ?v0 { "+clique+" } OFFSET 7 LIMIT 1000 } FILTER(isIRI(?v0))", 1000)
+}
+
 func TestManyGraphs(t *testing.T) {
 	const n = 4000
 	s := newStore(t)

@@ -80,6 +80,19 @@ func TestQueryTextAsParameter(t *testing.T) {
 	}
 }
 
+func TestStatementsThatShareTheirSPARQL(t *testing.T) {
+	c := newFixture(t, sql.Options{}).session()
+	c.load(`<x:a> <x:p> "1", "2" . <x:b> <x:p> "2" . <x:g> { <x:c> <x:p> "2" }`)
+	const call = "SELECT count(*) FROM sparql($$ SELECT ?S ?o { ?S <x:p> ?o } $$"
+	c.expect("3", call+")")
+	c.expect("2", call+", s => iri('x:a'))")
+	c.expect("1", call+", s => iri('x:b'))")
+	c.expect("1", call+", o => '1')")
+	c.expectError(sqlerr.UndefinedColumn, call+`, "s" => iri('x:a'))`)
+	c.rows("SET union_default_graph = on")
+	c.expect("4", call+")")
+}
+
 func TestStatementFollowsTheData(t *testing.T) {
 	c := peopleSession(t)
 	const text = `SELECT * FROM sparql('SELECT ?age { :bob :age ?age }')`

@@ -23,6 +23,8 @@ type match struct {
 	distinct, countOnly bool
 	// partial says that the match may not be read to its end, or is one of many.
 	partial, atRoot bool
+	// limit, if set, returns how many solutions will be read at most.
+	limit func() uint64
 	// order, if set, asks for solutions by ascending or descending id.
 	order *plan.SortKey
 
@@ -83,7 +85,7 @@ type domain struct {
 
 func (b *builder) match(n *plan.Match, d demand) *match {
 	op := &match{m: b.m, node: n, need: d.need, distinct: d.anyCount, conditions: b.conditions(n.Filters)}
-	op.partial, op.atRoot = d.mayStop || d.repeated, d.atRoot
+	op.partial, op.atRoot, op.limit = d.mayStop || d.repeated, d.atRoot, d.limit
 	op.triples = make([]triple, len(n.Triples))
 	for i, t := range n.Triples {
 		op.triples[i].Triple = t
@@ -314,7 +316,11 @@ func (op *match) reset(v *variant, within idrange.Set) {
 		}
 		v.ranges[order.Label] = within
 	}
-	v.cursor.Reset(op.m.ctx, einsum.Input{Nodes: v.nodes, Ranges: v.ranges, Filter: v.filter})
+	input := einsum.Input{Nodes: v.nodes, Ranges: v.ranges, Filter: v.filter}
+	if op.limit != nil {
+		input.Enough = op.limit()
+	}
+	v.cursor.Reset(op.m.ctx, input)
 }
 
 // skip drops the remaining solutions whose ordered variable lies in a run of
