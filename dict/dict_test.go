@@ -54,6 +54,7 @@ func TestAgainstSortedSlice(t *testing.T) {
 			t.Fatalf("%d keys: %v", d.Len(), err)
 		}
 		for i, key := range keys {
+			d.Prefetch([]ID{ID(i), ID(len(keys)), 1<<64 - 1})
 			if got := d.AppendKey([]byte("x"), ID(i)); string(got) != "x"+key {
 				t.Fatalf("key %d is %q, want %q", i, got[1:], key)
 			}

@@ -26,12 +26,7 @@ type CorruptError = blockfile.CorruptError
 // Recover, when deferred, stores in *err the *[CorruptError] that reading a
 // dictionary panicked with. Other panics go on.
 func Recover(err *error) {
-	r := recover()
-	if damage, ok := r.(*CorruptError); ok {
-		*err = damage
-	} else if r != nil {
-		panic(r)
-	}
+	blockfile.Recovered(recover(), err)
 }
 
 // Open maps a file into memory, in a time that hardly depends on its size.

@@ -4,12 +4,11 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
-	"os"
-
-	"github.com/edsrzf/mmap-go"
 
 	"github.com/tpgwire/tpgwire/internal/blockfile"
+	"github.com/tpgwire/tpgwire/internal/vfs"
 )
 
 // A file is a blockfile whose first record is the magic, and whose other records
@@ -28,13 +27,7 @@ type CorruptError = blockfile.CorruptError
 // Recover, when deferred, stores in *err the *[CorruptError] that reading a node
 // panicked with. Other panics go on.
 func Recover(err *error) {
-	switch r := recover().(type) {
-	case nil:
-	case *CorruptError:
-		*err = r
-	default:
-		panic(r)
-	}
+	blockfile.Recovered(recover(), err)
 }
 
 // File is a frozen hypertrie with any number of roots, which share their nodes.
@@ -42,24 +35,18 @@ func Recover(err *error) {
 type File struct {
 	source  source
 	roots   []byte
-	mapping mmap.MMap
+	mapping vfs.Mapping
 }
 
 // Open maps a file into memory, in a time that hardly depends on its size.
 func Open(path string) (*File, error) {
-	in, err := os.Open(path)
+	mapping, err := vfs.OS{}.Map(path)
 	if err != nil {
 		return nil, err
 	}
-	defer in.Close()
-	mapping, err := mmap.Map(in, mmap.RDONLY, 0)
+	f, err := Load(path, mapping.Bytes)
 	if err != nil {
-		return nil, fmt.Errorf("mapping %s: %w", path, err)
-	}
-	f, err := Load(path, mapping)
-	if err != nil {
-		_ = mapping.Unmap() // the load error says more
-		return nil, err
+		return nil, errors.Join(err, mapping.Close())
 	}
 	f.mapping = mapping
 	return f, nil
@@ -89,12 +76,7 @@ func Load(name string, data []byte) (*File, error) {
 }
 
 // Close unmaps a file from Open. None of its nodes may be used afterwards.
-func (f *File) Close() error {
-	if f.mapping == nil {
-		return nil
-	}
-	return f.mapping.Unmap()
-}
+func (f *File) Close() error { return f.mapping.Close() }
 
 // Roots returns the number of roots.
 func (f *File) Roots() int { return len(f.roots) / rootSize }

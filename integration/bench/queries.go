@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 
 	"github.com/tpgwire/tpgwire/integration/internal/duck"
 	"github.com/tpgwire/tpgwire/integration/internal/workload"
@@ -53,7 +54,13 @@ func benchQueries(s *setting) error {
 	for i, group := range workload.Groups {
 		groups[i].printMean(string(group))
 	}
-	return nil
+	if *chartPath == "" {
+		return nil
+	}
+	return writeFile(*chartPath, func(out io.Writer) error {
+		drawChart(out, s.scale, groups)
+		return nil
+	})
 }
 
 func peerStatement(peer *duck.Graph, q workload.Query) (statement string, err error) {

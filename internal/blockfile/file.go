@@ -43,8 +43,11 @@ func (e *CorruptError) Error() string {
 
 // Recover, when deferred, stores in *err the *CorruptError that a read panicked
 // with. Other panics go on.
-func Recover(err *error) {
-	switch r := recover().(type) {
+func Recover(err *error) { Recovered(recover(), err) }
+
+// Recovered is Recover for a caller that has called recover itself.
+func Recovered(panicked any, err *error) {
+	switch r := panicked.(type) {
 	case nil:
 	case *CorruptError:
 		*err = r
