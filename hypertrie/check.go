@@ -60,8 +60,10 @@ func (c *checker) check(n Node, before uint64) {
 		c.require(!equalEntries(n, other), n, "is stored twice")
 	}
 	c.byHash[slot] = n.frozen
+	for dim := 1; dim < n.depth; dim++ {
+		c.require(c.hashEntries(n, dim) == hash, n, "has edge maps that disagree")
+	}
 	for dim := 0; size > 1 && n.depth > 1 && dim < n.depth; dim++ {
-		c.require(dim == 0 || c.hashEntries(n, dim) == hash, n, "has edge maps that disagree")
 		for _, child := range n.Children(dim) {
 			c.check(child, n.frozen.offset())
 		}
