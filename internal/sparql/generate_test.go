@@ -94,6 +94,8 @@ func (g *generator) condition(depth int) string {
 		return v + " " + g.pick("=", "!=", "!=", "<", "<=", ">", ">=") + " " + g.constant()
 	case n == 3 && g.chance(40):
 		return fmt.Sprintf(g.pick("sameTerm(%s, %s)", "STR(%s) < STR(%s)", "STR(%s) = STR(%s)", "%s = %s", "%s = %s"), v, g.variable())
+	case n == 3 && g.chance(60):
+		return fmt.Sprintf(g.pick("LCASE(%s) = LCASE(%s)", "STR(%s) = %s", "%s = :a || %s = :b", "%s = 1 || %s IN (:a, 2) || %[1]s = :c"), v, g.variable())
 	case n < 5:
 		return g.node() + " " + g.pick("=", "!=", "!=", "<", ">=") + " " + v
 	case n == 5:
@@ -144,6 +146,12 @@ func (g *generator) element(depth int) string {
 			rows += "(" + cell() + " " + cell() + ")"
 		}
 		return "VALUES (" + g.pick("?a ?b", "?c ?a", "?b ?d") + ") { " + rows + " }"
+	case n == 7 && g.chance(30):
+		// Two patterns that only a computed value links.
+		link := g.pick("FILTER(STR(?b) = STR(?d))", "FILTER(?d = LCASE(?b))", "FILTER(UCASE(?d) = UCASE(?b) && ?a != ?c)")
+		return "?a :p ?b " + fmt.Sprintf(g.pick(". ?c :q ?d %s", "OPTIONAL { ?c :q ?d %s }", "{ ?c :q ?d } UNION { ?c :r ?d } %s"), link)
+	case n == 7 && g.chance(30):
+		return "{ SELECT (" + g.pick(g.variable(), g.expression(0)) + " AS " + g.variable() + ") " + g.group(max(depth-1, 0)) + " }"
 	case n == 7:
 		return "BIND(" + g.expression(depth) + " AS " + g.pick("?c", "?d", "?e") + ")"
 	case depth == 0:

@@ -108,7 +108,9 @@ func (b *builder) needsIsolation(n plan.Node, d demand) bool {
 	case *plan.Group, *plan.Order, *plan.Slice:
 		return true
 	case *plan.Extend:
-		return n.Volatile()
+		// A computed value cannot narrow the input, but can be looked up in a table.
+		joined := d.outer.Without(d.params)
+		return n.Volatile() || len(joined) > 0 && n.Computed().Covers(joined)
 	case *plan.Distinct:
 		return !n.Certain.Overlaps(d.outer)
 	}
@@ -260,7 +262,11 @@ func (b *builder) filter(conditions []*plan.Expr, d demand, input func(demand) o
 	}
 	d.equalities = append(equalitiesOf(conditions), d.equalities...)
 	source := b.each(slices.ContainsFunc(conditions, isVolatile), d.passing(plan.Reads(conditions)), input)
-	return &filter{m: b.m, input: source, conditions: b.conditions(conditions)}
+	op := &filter{m: b.m, input: source, conditions: b.conditions(conditions)}
+	if w, ok := untraced(source).(*walk); ok && !b.m.Plan.BottomUp {
+		w.conditions = op.conditions
+	}
+	return op
 }
 
 func (b *builder) optional(n *plan.Optional, d demand) operator {
@@ -315,7 +321,13 @@ func (b *builder) extend(n *plan.Extend, d demand) operator {
 		below.limit = d.limit
 	}
 	volatile := slices.ContainsFunc(live, func(binding plan.Binding) bool { return binding.Expr != nil && binding.Expr.Volatile })
-	op := &extend{m: b.m, input: b.each(volatile, below, func(d demand) operator { return b.build(n.Input, d) })}
+	op := &extend{m: b.m}
+	for copied, original := range n.Aliases() {
+		if p := b.m.Plan; d.outer.Has(copied) && p.Compared.Has(copied) && p.Compared.Has(original) && !p.BottomUp {
+			op.aliases, below = append(op.aliases, alias{copied, original}), below.after(plan.Set{original})
+		}
+	}
+	op.input = b.each(volatile, below, func(d demand) operator { return b.build(n.Input, d) })
 	for _, binding := range live {
 		a := assignment{Binding: binding}
 		if binding.Expr != nil {
@@ -345,5 +357,6 @@ func (b *builder) graph(n *plan.Graph, d demand) operator {
 		d.params = d.params.Union(plan.Set{n.Active})
 	}
 	input := b.build(n.Input, d)
-	return &eachGraph{m: b.m, node: n, input: input, index: graphIndex{source: leader(input), active: n.Active}}
+	source, _ := lead(input).(*match)
+	return &eachGraph{m: b.m, node: n, input: input, index: graphIndex{source: source, active: n.Active}}
 }

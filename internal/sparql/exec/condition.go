@@ -96,10 +96,20 @@ func (c *condition) prepare() {
 	if c.Source == nil {
 		c.judgeRestriction(&m.input.Restrictions[c.Restriction])
 	} else if c.perRun || c.judgedEpoch != m.epoch {
-		verdict := idrange.Test{Layout: &m.layout, Variable: m.Plan.Names[c.only], Constant: c.constant}.Judge(c.Source)
+		verdict := idrange.Test{Layout: &m.layout, Variable: c.nameOf(c.only), Constant: c.constant}.Judge(c.Source)
 		c.sure, c.candidates, c.judgedEpoch = verdict.True, verdict.MaybeTrue, m.epoch
 	}
 	c.exact = slices.Equal(c.sure, c.candidates)
+}
+
+// nameOf returns what the condition calls a variable, which may be an alias.
+func (c *condition) nameOf(slot plan.Slot) algebra.Var {
+	for name, named := range c.Slots {
+		if named == slot {
+			return name
+		}
+	}
+	return c.m.Plan.Names[slot]
 }
 
 // narrows reports whether the ranges rule out any term.

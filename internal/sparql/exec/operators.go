@@ -154,15 +154,25 @@ type assignment struct {
 	value *computation
 }
 
+type alias struct{ copied, original plan.Slot }
+
 type extend struct {
 	m           *Machine
 	input       operator
 	assignments []assignment
 	assigned    []plan.Slot
+	// An outer binding of an alias is lent to the original, to narrow the input.
+	aliases []alias
+	lent    []plan.Slot
 }
 
 func (e *extend) open() {
-	e.assigned = e.assigned[:0]
+	e.assigned, e.lent = e.assigned[:0], e.lent[:0]
+	for _, a := range e.aliases {
+		if row := e.m.row; row[a.original] == 0 && row[a.copied] != 0 {
+			row[a.original], e.lent = row[a.copied], append(e.lent, a.original)
+		}
+	}
 	e.input.open()
 }
 
@@ -170,7 +180,11 @@ func (e *extend) next() uint64 {
 	for {
 		e.m.unbind(e.assigned)
 		e.assigned = e.assigned[:0]
-		if n := e.input.next(); n == 0 || e.assign() {
+		n := e.input.next()
+		if n == 0 {
+			e.m.unbind(e.lent)
+		}
+		if n == 0 || e.assign() {
 			return n
 		}
 	}

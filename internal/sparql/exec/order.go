@@ -24,8 +24,9 @@ type order struct {
 	limit func() uint64
 	// ties keeps the rows that tie with the last, and drops all others.
 	ties bool
-	// source, if set, leads the input, and can give its rows by the first key's id.
-	source *match
+	// sources lead the input in turn, and can give their rows by the first key's id.
+	sources []*match
+	inOrder bool
 
 	// last is the last row kept, or -1 while fewer than the limit have been seen.
 	last   int
@@ -63,32 +64,60 @@ func (b *builder) order(n *plan.Order, d demand) operator {
 	o.input = b.build(n.Input, at)
 	if b.m.Plan.BottomUp {
 		o.limit = nil
-	} else if source := leader(o.input); source != nil && source.node.WorthOrdering() && source.need.Has(n.Keys[0].Slot) {
-		o.source = source
+	} else {
+		o.findSources(o.input)
 	}
 	return o
 }
 
-// leader returns the match whose solutions an operator extends or drops, in their
-// order, or nil.
-func leader(op operator) *match {
-	switch op := untraced(op).(type) {
+func (o *order) findSources(op operator) {
+	switch op := lead(op).(type) {
 	case *match:
-		return op
-	case *optional:
-		return leader(op.left)
-	case *minus:
-		return leader(op.left)
-	case *shield:
-		return leader(op.input)
-	case *extend:
-		return leader(op.input)
-	case *filter:
-		return leader(op.input)
-	case *join:
-		return leader(op.inputs[0])
+		if key := o.keys[0].Slot; op.node.WorthOrdering(key) && op.need.Has(key) {
+			o.sources = append(o.sources, op)
+		}
+	case *union:
+		for _, input := range op.inputs {
+			o.findSources(input)
+		}
 	}
-	return nil
+}
+
+// source returns the match that led to the current row, if it goes in order.
+func (o *order) source() *match {
+	for op := o.input; ; {
+		switch at := lead(op).(type) {
+		case *match:
+			if at.order == nil {
+				return nil
+			}
+			return at
+		case *union:
+			op = at.inputs[at.current]
+		default:
+			return nil
+		}
+	}
+}
+
+// lead returns the operator whose solutions op extends or drops, in their order.
+func lead(op operator) operator {
+	switch op := untraced(op).(type) {
+	case *optional:
+		return lead(op.left)
+	case *minus:
+		return lead(op.left)
+	case *shield:
+		return lead(op.input)
+	case *extend:
+		return lead(op.input)
+	case *filter:
+		return lead(op.input)
+	case *join:
+		return lead(op.inputs[0])
+	default:
+		return op
+	}
 }
 
 const (
@@ -98,15 +127,16 @@ const (
 	leastBetweenCuts = 32
 )
 
-// prepare returns this run's limit, and tells the source whether to go in order.
+// prepare returns this run's limit, and tells the sources whether to go in order.
 func (o *order) prepare() uint64 {
 	limit := uint64(unlimited)
 	if o.limit != nil {
 		limit = o.limit()
 	}
-	if o.source != nil {
-		if o.source.order = nil; limit <= maxOrderedLimit {
-			o.source.order = &o.keys[0].SortKey
+	o.inOrder = len(o.sources) > 0 && limit <= maxOrderedLimit
+	for _, source := range o.sources {
+		if source.order = nil; o.inOrder {
+			source.order = &o.keys[0].SortKey
 		}
 	}
 	return limit
@@ -150,15 +180,21 @@ func (o *order) beatsLast() bool {
 			continue
 		}
 		beats := relation < 0 != key.Descending
-		if !beats && i == 0 && o.source != nil && o.source.order != nil {
-			// What follows in this run of ids is no better.
-			if run, ok := m.layout.Ordered(id); ok {
-				o.source.skip(run)
-			}
+		if !beats && i == 0 && o.inOrder {
+			o.skipRun(id)
 		}
 		return beats
 	}
 	return o.ties
+}
+
+// skipRun passes over what follows a term in its run of ids, which is no better.
+func (o *order) skipRun(id store.ID) {
+	if source := o.source(); source != nil {
+		if run, ok := o.m.layout.Ordered(id); ok {
+			source.skip(run)
+		}
+	}
 }
 
 func (k *sortKey) compare(m *Machine, a, b store.ID) int {

@@ -17,10 +17,18 @@ type walk struct {
 	need     plan.Set
 	anyCount bool
 	searches [2]*search // forward and backward
-	// firstStates are those of the forward automaton before any step.
-	firstStates []int
+	// firstStates are those of each automaton before any step.
+	firstStates [2][]int
+	// conditions are tested further up. Those on a start save its search.
+	conditions []*condition
+
+	// repeats counts the subjects that the last object has come with in this run.
+	lastSubject, lastObject store.ID
+	repeats                 int
+	run                     uint64
 
 	search     *search
+	first      []int
 	start, end plan.Slot
 	// startFree and endFree tell which ends the walk binds.
 	startFree, endFree bool
@@ -37,7 +45,7 @@ type walk struct {
 func (b *builder) walk(n *plan.Walk, d demand) operator {
 	w := &walk{m: b.m, node: n, need: d.need, anyCount: d.anyCount}
 	w.searches = [2]*search{newSearch(b.m, newAutomaton(n, false)), newSearch(b.m, newAutomaton(n, true))}
-	w.firstStates = w.searches[0].first()
+	w.firstStates = [2][]int{w.searches[0].first(), w.searches[1].first()}
 	return w
 }
 
@@ -45,12 +53,49 @@ func (b *builder) walk(n *plan.Walk, d demand) operator {
 // has been joined with one.
 func (w *walk) isGiven(end plan.Slot) bool { return !end.IsVariable() || w.m.pinned[end] > 0 }
 
+func (w *walk) startsAtObject() bool {
+	subject, object := w.node.Subject, w.node.Object
+	if w.m.id(object) == 0 {
+		return w.m.id(subject) == 0 && w.candidates(object) < w.candidates(subject)
+	}
+	if w.run != w.m.run || w.lastObject != w.m.id(object) {
+		w.run, w.lastObject, w.repeats = w.m.run, w.m.id(object), 0
+	}
+	if w.lastSubject != w.m.id(subject) {
+		w.lastSubject = w.m.id(subject)
+		w.repeats++
+	}
+	// An end that stays the same for many rows lets them share one search.
+	return w.m.id(subject) == 0 || w.isGiven(object) && !w.isGiven(subject) || w.repeats > mostForwardSearches
+}
+
+const mostForwardSearches = 16
+
+// candidates ranks an end by how many terms its conditions may leave it.
+func (w *walk) candidates(end plan.Slot) uint64 {
+	fewest := uint64(unlimited)
+	for _, c := range w.conditions {
+		if c.hasOnly && c.only == end {
+			c.prepare()
+			var count uint64
+			for _, r := range c.candidates {
+				count += uint64(r.High-r.Low) + 1
+			}
+			fewest = min(fewest, count)
+		}
+	}
+	return fewest
+}
+
+func (w *walk) admitsStart() bool {
+	return !slices.ContainsFunc(w.conditions, func(c *condition) bool { return c.hasOnly && c.only == w.start && !c.holds() })
+}
+
 func (w *walk) open() {
 	m := w.m
-	w.search, w.start, w.end = w.searches[0], w.node.Subject, w.node.Object
-	// A given end stays the same for many rows, which then share one search.
-	if m.id(w.end) != 0 && (m.id(w.start) == 0 || w.isGiven(w.end) && !w.isGiven(w.start)) {
-		w.search, w.start, w.end = w.searches[1], w.end, w.start
+	w.search, w.first, w.start, w.end = w.searches[0], w.firstStates[0], w.node.Subject, w.node.Object
+	if w.startsAtObject() {
+		w.search, w.first, w.start, w.end = w.searches[1], w.firstStates[1], w.end, w.start
 	}
 	w.search.enter(m.id(w.node.Graph))
 	start := m.id(w.start)
@@ -60,7 +105,7 @@ func (w *walk) open() {
 		return
 	}
 	// Between two variables, a path of no steps matches only the graph's nodes.
-	if w.isGiven(w.start) || !slices.Contains(w.firstStates, accepting) || w.isNode(start) {
+	if w.isGiven(w.start) || w.isGiven(w.end) || !slices.Contains(w.first, accepting) || w.isNode(start) {
 		w.search.from(start)
 		w.at = 0
 	}
@@ -74,11 +119,11 @@ func (w *walk) listSources() {
 	s := w.search
 	w.sources, w.nextSource = w.sources[:0], 0
 	w.tried.Clear()
-	if slices.Contains(w.firstStates, accepting) {
+	if slices.Contains(w.first, accepting) {
 		w.sources = append(w.sources, s.graph.Edges(0), s.graph.Edges(2))
 		return
 	}
-	for _, state := range w.firstStates {
+	for _, state := range w.first {
 		for i := range s.frontiers[state].steps {
 			w.sources = append(w.sources, s.frontiers[state].steps[i].sources)
 		}
@@ -94,9 +139,9 @@ func (w *walk) nextStart() bool {
 			w.sources, w.nextSource = w.sources[:last], 0
 			continue
 		}
-		if w.nextSource = start + 1; w.tried.Add(start) {
+		if w.nextSource, w.m.row[w.start] = start+1, start; w.admitsStart() && w.tried.Add(start) {
 			w.m.hold(&w.seen, w.tried.Bytes())
-			w.m.row[w.start], w.at = start, 0
+			w.at = 0
 			w.search.from(start)
 			return true
 		}

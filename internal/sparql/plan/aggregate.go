@@ -157,10 +157,14 @@ func (m *Match) renamed(from, to Slot) *Match {
 // WorthOrdering reports whether to fix which variable is bound first, as for the
 // top rows by a sort key. That gives up the einsum's own label order, which
 // costs most when a constant or a filter leaves few solutions.
-func (m *Match) WorthOrdering() bool {
+// A constant beside one of the variables given only narrows where to start.
+func (m *Match) WorthOrdering(first ...Slot) bool {
 	if len(m.Triples) == 1 {
 		return true
 	}
-	anchored := func(t Triple) bool { return !t.Terms[0].IsVariable() || !t.Terms[2].IsVariable() }
+	anchored := func(t Triple) bool {
+		subject, object := t.Terms[0], t.Terms[2]
+		return !subject.IsVariable() && !slices.Contains(first, object) || !object.IsVariable() && !slices.Contains(first, subject)
+	}
 	return len(m.Triples) > 0 && len(m.Filters) == 0 && !slices.ContainsFunc(m.Triples, anchored)
 }

@@ -15,7 +15,7 @@ func (t *translator) arrange(n Node, bound Set) {
 		n.Operands = t.sequence(n.Operands, bound.Intersect(n.Mentioned))
 		for _, operand := range n.Operands {
 			t.arrange(operand, bound)
-			bound = bound.Union(operand.Vars().Certain)
+			bound = bound.Union(operand.Vars().Certain, computedBy(operand))
 		}
 	case *Union:
 		for _, operand := range n.Operands {
@@ -31,9 +31,35 @@ func (t *translator) arrange(n Node, bound Set) {
 		if input, isolated := inputOf(n); isolated {
 			t.arrange(input, SetOf(t.plan.Args...))
 		} else if input != nil {
-			t.arrange(input, bound)
+			t.arrange(input, boundBelow(n, bound))
 		}
 	}
+}
+
+// computedBy returns the variables that an operator ends by computing. They are
+// likely to be bound after it, and having them beforehand saves it nothing.
+func computedBy(n Node) Set {
+	switch n := n.(type) {
+	case *Extend:
+		return n.Computed()
+	case *Project:
+		return computedBy(n.Input).Intersect(n.Kept)
+	case *Filter:
+		return computedBy(n.Input)
+	}
+	return nil
+}
+
+// boundBelow returns the variables that are bound for an operator's input.
+func boundBelow(n Node, bound Set) Set {
+	if e, ok := n.(*Extend); ok {
+		for copied, original := range e.Aliases() {
+			if bound.Has(copied) {
+				bound = bound.Union(Set{original})
+			}
+		}
+	}
+	return bound
 }
 
 // inputOf returns the input of an operator that has just one, and whether
@@ -89,13 +115,13 @@ func (t *translator) sequence(operands []Node, bound Set) []Node {
 	for len(left) > 0 {
 		best, bestCost := 0, never
 		for i, operand := range left {
-			if c := t.cost(operand, bound); c < bestCost {
+			if c := t.cost(operand, bound); c < bestCost || c == bestCost && len(computedBy(operand)) > 0 && len(computedBy(left[best])) == 0 {
 				best, bestCost = i, c
 			}
 		}
 		next := left[best]
 		left = slices.Delete(left, best, best+1)
-		bound = bound.Union(next.Vars().Certain)
+		bound = bound.Union(next.Vars().Certain, computedBy(next))
 		if last != nil && whole[next] == last {
 			chosen[len(chosen)-1] = merge([]*Match{chosen[len(chosen)-1].(*Match), next.(*Match)})
 		} else {
@@ -213,9 +239,13 @@ func (t *translator) cost(n Node, bound Set) cost {
 		return t.cost(n.Left, bound)
 	case *Minus:
 		return t.cost(n.Left, bound)
+	case *Filter:
+		if _, ok := n.Input.(*Walk); ok {
+			return t.cost(n.Input, bound.Union(picked(n.Conditions)))
+		}
 	}
 	if input, isolated := inputOf(n); input != nil && !isolated {
-		return t.cost(input, bound)
+		return t.cost(input, boundBelow(n, bound))
 	}
 	return precomputed
 }
@@ -224,15 +254,11 @@ func (t *translator) matchCost(m *Match, bound Set) cost {
 	if bound.Covers(m.Certain) {
 		return single
 	}
-	var pinned []Slot
-	least := scan
-	for _, f := range m.Filters {
+	least, pinned := scan, picked(m.Filters)
+	if len(m.Filters) > 0 {
 		least = narrowed
-		if f.picksTerms() {
-			pinned = append(pinned, f.Reads...)
-		}
 	}
-	known := func(slot Slot) bool { return !slot.IsVariable() || bound.Has(slot) || slices.Contains(pinned, slot) }
+	known := func(slot Slot) bool { return !slot.IsVariable() || bound.Has(slot) || pinned.Has(slot) }
 	for _, triple := range m.Triples {
 		predicate := triple.Terms[1]
 		switch {
@@ -246,6 +272,11 @@ func (t *translator) matchCost(m *Match, bound Set) cost {
 		}
 	}
 	return least
+}
+
+// picked returns the variables that the conditions are likely to leave few values.
+func picked(conditions []*Expr) Set {
+	return Reads(slices.DeleteFunc(slices.Clone(conditions), func(c *Expr) bool { return !c.picksTerms() }))
 }
 
 // picksTerms reports whether a condition is likely to leave a variable few values.

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
@@ -185,6 +186,44 @@ func newExtend(input Node, bindings []Binding) *Extend {
 // Volatile reports whether equal solutions can be extended differently.
 func (e *Extend) Volatile() bool {
 	return slices.ContainsFunc(e.Bindings, func(b Binding) bool { return b.Expr != nil && b.Expr.Volatile })
+}
+
+// Assigned returns the variables that e adds.
+func (e *Extend) Assigned() Set {
+	slots := make([]Slot, len(e.Bindings))
+	for i, b := range e.Bindings {
+		slots[i] = b.Slot
+	}
+	return SetOf(slots...)
+}
+
+// Computed returns those of them that are neither constants nor copies.
+func (e *Extend) Computed() Set {
+	var slots []Slot
+	for _, b := range e.Bindings {
+		if b.Expr == nil {
+			continue
+		}
+		if _, plain := b.Expr.Variable(); !plain {
+			slots = append(slots, b.Slot)
+		}
+	}
+	return SetOf(slots...)
+}
+
+// Aliases yields each variable that is a copy of one that the input is sure to
+// bind, and that original.
+func (e *Extend) Aliases() iter.Seq2[Slot, Slot] {
+	return func(yield func(copied, original Slot) bool) {
+		for _, b := range e.Bindings {
+			if b.Expr == nil {
+				continue
+			}
+			if original, ok := b.Expr.Variable(); ok && e.Input.Vars().Certain.Has(original) && !yield(b.Slot, original) {
+				return
+			}
+		}
+	}
 }
 
 // Graph runs Input in the named graph Name, or in each if Name is unbound.

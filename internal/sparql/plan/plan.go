@@ -68,7 +68,7 @@ func New(q *algebra.Query, opts Options) *Plan {
 	for i, name := range opts.Restricted {
 		restrictions = append(restrictions, &Expr{Restriction: i, Reads: Set{t.term(algebra.Node{Var: name}, top)}})
 	}
-	root = t.filter(root, restrictions)
+	root = t.filter(t.requiring(required(restrictions).Without(top.params), root), restrictions)
 	for _, name := range opts.Output {
 		t.plan.Output = append(t.plan.Output, top.slot(name))
 	}

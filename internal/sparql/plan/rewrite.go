@@ -77,7 +77,8 @@ func (t *translator) optional(left, right Node, conditions []*Expr) Node {
 		return newOptional(left, right, conditions)
 	}
 	inside, outside := decidedBy(right.Vars().Certain, left.Vars().Possible.Union(right.Vars().Possible), conditions)
-	return newOptional(left, t.filter(right, inside), outside)
+	left, right, _ = t.keyed(left, t.filter(right, inside), outside)
+	return newOptional(left, right, outside)
 }
 
 // decidedBy splits conditions on solutions that may bind the visible variables
@@ -160,7 +161,7 @@ func (t *translator) filter(input Node, conditions []*Expr) Node {
 	switch n := input.(type) {
 	case *Match:
 		decided, rest := decidedBy(n.Certain, visible, conditions)
-		return newFilter(t.constrain(n, decided).splitAtEqualities(), rest)
+		return newFilter(t.split(t.constrain(n, decided)), rest)
 	case *Filter:
 		moved := t.filter(n.Input, conditions)
 		if f, ok := moved.(*Filter); ok {
@@ -182,12 +183,14 @@ func (t *translator) filter(input Node, conditions []*Expr) Node {
 				return placed[c] && (len(c.Reads) != 1 || c.Patterns != nil)
 			})
 		}
+		t.keyOperands(operands, visible, conditions)
 		input = newJoin(operands)
 	case *Optional:
 		input = newOptional(into(n.Left, n.Certain), n.Right, n.Conditions)
 	case *Minus:
 		input = newMinus(into(n.Left, n.Certain), n.Right)
 	case *Extend:
+		conditions = t.throughAliases(n, conditions)
 		input = newExtend(into(n.Input, n.Input.Vars().Certain), n.Bindings)
 	case *Graph:
 		input = newGraph(n.Name, n.Active, into(n.Input, n.Input.Vars().Certain))
@@ -225,6 +228,21 @@ func (t *translator) constrain(m *Match, conditions []*Expr) *Match {
 		filters = append(filters, c)
 	}
 	return merge(append(parts, newMatch(nil, filters, nil)))
+}
+
+// split takes a pattern apart where its conditions would leave one einsum to try
+// every solution.
+func (t *translator) split(m *Match) Node {
+	if n := m.splitAtEqualities(); n != m {
+		return n
+	}
+	if n := t.splitAtTexts(m); n != nil {
+		return n
+	}
+	if n := t.splitAtChoice(m); n != nil {
+		return n
+	}
+	return m
 }
 
 // splitAtEqualities turns a product of patterns that only equalities link into a

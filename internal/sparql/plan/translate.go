@@ -21,6 +21,8 @@ type translator struct {
 	// given holds the variables that a pattern under EXISTS or MINUS shares with
 	// what is around it.
 	given map[Slot]bool
+	// splits counts the patterns that splitAtChoice has repeated.
+	splits int
 }
 
 func newTranslator(opts Options) *translator {
@@ -114,7 +116,8 @@ func (t *translator) pattern(p algebra.Pattern, s scope) Node {
 			p = t.withNegation(p, s)
 		}
 		input := t.pattern(p.Input, s)
-		return t.filter(input, t.exprs(p.Conditions, s, input.Vars().Possible))
+		conditions := t.exprs(p.Conditions, s, input.Vars().Possible)
+		return t.filter(t.requiring(required(conditions).Without(s.params), input), conditions)
 	case *algebra.Extend:
 		return t.extend(t.pattern(p.Input, s), p.Bindings, s)
 	case *algebra.Graph:
