@@ -106,7 +106,7 @@ func (p *parser) primary() algebra.Expr {
 	case p.atIRI():
 		iri := p.iri()
 		if p.at("(") {
-			return &algebra.Call{Func: algebra.Named, IRI: iri, Args: p.arguments()}
+			return namedCall(iri, p.arguments())
 		}
 		return &algebra.Constant{Term: rdf.NewIRI(iri)}
 	case p.token.kind == tokenWord && !p.atKeyword("true") && !p.atKeyword("false"):

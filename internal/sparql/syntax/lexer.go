@@ -269,6 +269,9 @@ func (l *lexer) expected(what string) {
 	if l.token.kind == tokenEnd {
 		l.failAt(start, "expected %s, but the text ends", what)
 	}
+	if strings.HasPrefix(l.text[start:], "<<") {
+		l.failAt(start, "triple terms in << >> are not supported")
+	}
 	if l.at("<") && start+1 < len(l.text) && lex.IsLetter(l.text[start+1]) {
 		if end := start + 1 + lex.IRIChars(l.text[start+1:]); end < len(l.text) {
 			l.failAt(end, `an IRI cannot contain %q; is its ">" missing?`, l.text[end])

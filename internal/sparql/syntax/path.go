@@ -47,6 +47,8 @@ func (p *parser) pathStep() algebra.Path {
 		path = &algebra.OneOrMore{Path: path}
 	case p.accept("?"):
 		path = &algebra.ZeroOrOne{Path: path}
+	case p.at("{"):
+		p.failAt(p.token.start, "expected an object; a path cannot have a count in braces, so write p/p? for p{1,2}")
 	}
 	if inverse {
 		return &algebra.Inverse{Path: path}

@@ -61,6 +61,8 @@ var mistakes = [][2]string{
 	{`SELECT * { ?s :p ¦"a` + "\n" + `" }`, `not closed on its line`},
 	{`SELECT * { ?s :p "C:¦\dir" }`, `no escape`},
 	{"ASK { ?s :p \"é¦\xff\" }", `0xFF is not UTF-8`},
+	{`ASK { ¦<< ?s :p ?o >> :q ?x }`, `triple terms`},
+	{`ASK { ?s :p¦{1,2} ?o }`, `count in braces`},
 	{`SELECT ?a¦, ?b {}`, `no commas`},
 	{`SELECT ¦COUNT(*) {}`, `(expression AS ?name)`},
 	{`SELECT ¦* {} GROUP BY ?a`, `cannot be used with grouping`},
