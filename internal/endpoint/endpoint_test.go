@@ -119,6 +119,10 @@ func TestNegotiation(t *testing.T) {
 	s.expect(table+"\nAccept: text/turtle", 406, "text/csv")
 	s.expect(graph, 200, "text/turtle", `<e:s> <e:p> "a,b"@en`)
 	s.expect(graph+"\nAccept: application/rdf+xml", 200, `rdf:about="e:s"`)
+	s.expect(graph+"\nAccept: application/ld+json", 200, `{"@id":"e:s","e:p":[{"@value":"a,b","@language":"en"}]}`)
+	s.expect(get(`CONSTRUCT { <e:s> <e:p> 1, "\"", [] } {}`)+"\nAccept: application/json", 200,
+		`[{"@value":"1","@type":"http://www.w3.org/2001/XMLSchema#integer"}]},`, `[{"@value":"\""}]},`, `[{"@id":"_:`, "}]}\n]\n")
+	s.expect("POST /sparql\nContent-Type: application/sparql-query\nContent-Encoding: gzip\n\nASK {}", 415, "Content-Encoding")
 	s.expect(get("DESCRIBE <e:none>")+"\nAccept: application/n-triples", 200, "application/n-triples")
 	s.expect(askAny+"\nAccept: text/csv", 200, "ask\r\ntrue")
 }
@@ -175,7 +179,7 @@ func TestErrorInMidStreamCannotLookComplete(t *testing.T) {
 	construct := "CONSTRUCT { [] <e:p> ?v0 } " + where
 	for accept, query := range map[string]string{
 		"application/json": "", "application/xml": "", "text/csv": "", "text/tab-separated-values": "",
-		"text/turtle": construct, "application/n-triples": construct, "application/rdf+xml": construct,
+		"text/turtle": construct, "application/n-triples": construct, "application/rdf+xml": construct, "application/ld+json": construct,
 	} {
 		response, body, err := s.send(get(cmp.Or(query, "SELECT * "+where)) + "\nAccept: " + accept)
 		lastLine := body[strings.LastIndexByte(strings.TrimSpace(body), '\n')+1:]

@@ -33,9 +33,11 @@ var (
 		{rdfio.Turtle.MediaType(), rdfio.Turtle},
 		{rdfio.NTriples.MediaType(), rdfio.NTriples},
 		{rdfio.RDFXML.MediaType(), rdfio.RDFXML},
+		{rdfio.JSONLD.MediaType(), rdfio.JSONLD},
 		{"application/x-turtle", rdfio.Turtle},
 		{"text/n3", rdfio.Turtle},
 		{"text/plain", rdfio.NTriples},
+		{"application/json", rdfio.JSONLD},
 	}, datasetOffers...)
 )
 

@@ -67,6 +67,9 @@ func (x *exchange) addPosted(parameters url.Values) error {
 	if charset := options["charset"]; charset != "" && !strings.EqualFold(charset, "utf-8") {
 		return refuse(http.StatusUnsupportedMediaType, "the charset must be UTF-8")
 	}
+	if coding := x.r.Header.Get("Content-Encoding"); coding != "" && !strings.EqualFold(coding, "identity") {
+		return refuse(http.StatusUnsupportedMediaType, "a query or update cannot be sent with a Content-Encoding")
+	}
 	body, err := x.body(x.MaxRequestBytes, maxRequestFlag)
 	if err != nil {
 		return err

@@ -81,6 +81,8 @@ func (x *exchange) sendStatements(offers []offer[rdfio.Format], prefixes []rdfio
 		return nil
 	case format == rdfio.RDFXML:
 		return x.sendRows(results.NewRDFXMLWriter(x), rows)
+	case format == rdfio.JSONLD:
+		return x.sendRows(results.NewJSONLDWriter(x), rows)
 	}
 	w, err := rdfio.NewWriter(x, format, prefixes)
 	if err != nil {
