@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"time"
 
+	"github.com/tpgwire/tpgwire/internal/database"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -19,6 +21,9 @@ type loadCommand struct {
 }
 
 func (c *loadCommand) Run(ctx context.Context) error {
+	if c.DB == database.Memory {
+		return errors.New(`a load into :memory: would be lost; "tpgwire serve FILE" serves files without keeping them`)
+	}
 	job, err := c.prepare(ctx, c.Files)
 	if err != nil {
 		return err
@@ -30,12 +35,16 @@ func (c *loadCommand) Run(ctx context.Context) error {
 
 // inputFlags say how RDF files are read.
 type inputFlags struct {
-	Graph    string `placeholder:"IRI" env:"TPGWIRE_LOAD_GRAPH" help:"The graph for statements that name none."`
-	Base     string `placeholder:"IRI" help:"What relative IRIs resolve against, instead of the file's own URL."`
-	Format   string `placeholder:"F" env:"TPGWIRE_LOAD_FORMAT" help:"ntriples, nquads, turtle, trig, rdfxml, jsonld or hdt. By default the name decides, or else the content."`
-	Encoding string `placeholder:"NAME" help:"The encoding of text that is not Unicode, such as latin1."`
-	Lenient  bool   `help:"Repair or skip bad statements and report them, instead of stopping."`
+	Graph       string   `placeholder:"IRI" env:"TPGWIRE_LOAD_GRAPH" help:"The graph for statements that name none."`
+	Base        string   `placeholder:"IRI" help:"What relative IRIs resolve against, instead of the file's own URL."`
+	Format      string   `placeholder:"F" env:"TPGWIRE_LOAD_FORMAT" help:"ntriples, nquads, turtle, trig, rdfxml, jsonld or hdt. By default the name decides, or else the content."`
+	Encoding    string   `placeholder:"NAME" help:"The encoding of text that is not Unicode, such as latin1."`
+	MaxTermSize byteSize `default:"256MiB" help:"The size of a term or a line in the files, up to 1GiB."`
+	Lenient     bool     `help:"Repair or skip bad statements and report them, instead of stopping."`
 }
+
+// largestTerm is the most that --max-term-size can allow.
+const largestTerm = 1 << 30
 
 // loadJob is a load whose flags and files have been checked, so that a typing
 // mistake does not leave an empty store behind.
@@ -45,7 +54,7 @@ type loadJob struct {
 }
 
 func (f inputFlags) prepare(ctx context.Context, paths []string) (job loadJob, err error) {
-	job.options.Options = rdfio.Options{Base: f.Base, Encoding: f.Encoding, Lenient: f.Lenient}
+	job.options.Options = rdfio.Options{Base: f.Base, Encoding: f.Encoding, Lenient: f.Lenient, MaxTermBytes: int(min(f.MaxTermSize, largestTerm))}
 	if job.options.Format, err = rdfio.ParseFormat(f.Format); err != nil {
 		return job, err
 	}
@@ -58,6 +67,9 @@ func (f inputFlags) prepare(ctx context.Context, paths []string) (job loadJob, e
 		if _, err = iriFlag("--base", f.Base); err != nil {
 			return job, err
 		}
+	}
+	if err = job.options.Check(); err != nil {
+		return job, err
 	}
 	var ignored []string
 	job.sources, ignored, err = rdfio.Sources(paths, interruptible(ctx, os.Stdin))

@@ -22,8 +22,9 @@ import (
 
 type queryCommand struct {
 	storeFlag
-	Format string `enum:"table,csv,json" default:"table" env:"TPGWIRE_QUERY_FORMAT" help:"table, csv or json."`
-	SPARQL bool   `name:"sparql" help:"The text is a SPARQL query or update, not SQL."`
+	Format   string `enum:"table,csv,json" default:"table" env:"TPGWIRE_QUERY_FORMAT" help:"table, csv or json."`
+	SPARQL   bool   `name:"sparql" help:"The text is a SPARQL query or update, not SQL."`
+	ReadOnly bool   `help:"Refuse writes, and take no lock on the store."`
 	engineFlags
 	Text string `arg:"" help:"The statements, or - to read them from standard input."`
 }
@@ -36,7 +37,7 @@ func (c *queryCommand) Run(ctx context.Context) (err error) {
 	}
 
 	// Beside a server, or on a read-only disk, queries still work.
-	db, unwritable := database.Open(c.DB, c.options(store.Options{MustExist: true}))
+	db, unwritable := database.Open(c.DB, c.options(store.Options{MustExist: true, ReadOnly: c.ReadOnly}))
 	if _, locked := errors.AsType[*store.LockedError](unwritable); locked ||
 		errors.Is(unwritable, fs.ErrPermission) || errors.Is(unwritable, syscall.EROFS) {
 		if db, err = database.Open(c.DB, c.options(store.Options{ReadOnly: true})); err != nil {

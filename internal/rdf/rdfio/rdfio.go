@@ -148,7 +148,8 @@ func ReadAll(ctx context.Context, source Source, options Options) ([]rdf.Quad, e
 	return quads, nil
 }
 
-func (o *Options) check() error {
+// Check reports an option that no reading would accept.
+func (o *Options) Check() error {
 	if o.Base != "" {
 		if err := rdf.CheckIRI(o.Base); err != nil {
 			return fmt.Errorf("bad base: %w", err)

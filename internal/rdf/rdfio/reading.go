@@ -33,7 +33,7 @@ type reading struct {
 }
 
 func newReading(ctx context.Context, sources []Source, options Options) (*reading, error) {
-	if err := options.check(); err != nil {
+	if err := options.Check(); err != nil {
 		return nil, err
 	}
 	if options.MaxTermBytes <= 0 {
