@@ -27,7 +27,10 @@
 // # Values
 //
 // Parameters are $1, $2 and so on. They take what database/sql takes, a [Term],
-// or a slice, which becomes an array. Cells arrive as:
+// or a slice, which becomes an array. An int is a bigint, a float64 a double
+// precision and a time.Time a timestamptz, unless the parameter's place takes no
+// such type. So a time.Time equals a date when it is that day's midnight in the
+// TimeZone setting, which is UTC by default. Cells arrive as:
 //
 //	boolean                            bool
 //	smallint, integer, bigint          int64

@@ -154,6 +154,28 @@ func TestArguments(t *testing.T) {
 	}
 }
 
+func TestParameterThatNeedsAnotherTypeLeavesTheRest(t *testing.T) {
+	db := planets(t, ":memory:")
+	const earth = ` FROM classes.planet WHERE name = 'Earth'`
+	wantValue(t, db, "arth 4.5", `SELECT substr(name, $1) || ' ' || position * $2`+earth, 2, 1.5)
+	wantValue(t, db, "6371.0", `SELECT round(radius_km, $1)`+earth+` AND position < $2`, 1, 3.4)
+	wantValue(t, db, "2000-01-03 4294967297", `SELECT (date '2000-01-01' + $1) || ' ' || 1 + $2`, 2, 1<<32)
+	wantValue(t, db, "0.12345678901234566", `SELECT round($1, $2)`, 0.12345678901234566, 17)
+	wantValue(t, db, "arth", `SELECT substr(name, $1)`+earth, 2.0)
+	_, err := db.Exec(`SELECT substr(name, $1)`+earth, 1.5)
+	wantCode(t, err, "22P02")
+}
+
+func TestTermComparesAsItsCell(t *testing.T) {
+	db := planets(t, ":memory:")
+	wantValue(t, db, 3, `SELECT position FROM classes.planet WHERE name = $1 AND id = $2 AND position = $3`,
+		driver.Term{Kind: driver.Literal, Value: "Earth", Language: "en"},
+		driver.Term{Kind: driver.IRI, Value: "http://example.org/solar-system/Earth"},
+		driver.Term{Kind: driver.Literal, Value: "03", Datatype: "http://www.w3.org/2001/XMLSchema#byte"})
+	_, err := db.Exec(`SELECT 1 FROM classes.planet WHERE position = $1`, driver.Term{Kind: driver.IRI, Value: "urn:io"})
+	wantCode(t, err, "22P02")
+}
+
 func TestTermsComeBackExactly(t *testing.T) {
 	db := open(t, ":memory:")
 	_, err := driver.Load(t.Context(), db, strings.NewReader(`_:b <urn:p> "82.79e6"^^<http://www.w3.org/2001/XMLSchema#integer> .`), driver.LoadOptions{})

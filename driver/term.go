@@ -23,7 +23,8 @@ const (
 
 // Term is an RDF term, exactly as it is stored. It scans from the cells of
 // sparql_terms, and as a named argument of sparql, sparql_terms or
-// sparql_update it binds the variable to that very term.
+// sparql_update it binds the variable to that very term. Compared with a column,
+// it stands for the cell that sparql would show of it.
 type Term struct {
 	Kind Kind
 	// Value is the IRI, the blank node's label without "_:", or the lexical form.

@@ -62,6 +62,9 @@ func TestPostgresFDW(t *testing.T) {
 	wantPsql(t, environment, "SELECT year, string_agg(moon, ' ' ORDER BY moon) FROM all_moons JOIN flybys USING (planet) GROUP BY 1 ORDER BY 1",
 		"1989|Triton\n2015|Charon Nix\n")
 
+	// With estimates from the server, PostgreSQL reads the first line of its EXPLAIN.
+	wantPsql(t, environment, "BEGIN; ALTER SERVER near OPTIONS (use_remote_estimate 'true');"+join+"; ROLLBACK", "\n10\n")
+
 	// ANALYZE asks for the relation's size, then samples it.
 	wantPsql(t, environment, "ANALYZE graph.moons; SELECT reltuples FROM pg_class WHERE oid = 'graph.moons'::regclass", "\n13\n")
 }

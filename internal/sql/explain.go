@@ -13,35 +13,47 @@ import (
 
 var explainShape = textShape("QUERY PLAN")
 
-// explainOptions returns whether to run the query and whether to add the total times.
-func explainOptions(options []syntax.Option) (analyze, summary bool, err error) {
-	flags := map[string]bool{}
+// explainOptions returns which of the options are on.
+func explainOptions(options []syntax.Option) (map[string]bool, error) {
+	flags := map[string]bool{"costs": true}
 	for _, o := range options {
 		switch o.Name {
 		case "format":
 			if !strings.EqualFold(o.Value, "text") {
-				return false, false, sqlerr.Unsupported("EXPLAIN in format %s", o.Value).At(o.Pos())
+				return nil, sqlerr.Unsupported("EXPLAIN in format %s", o.Value).WithHint("Leave out FORMAT, to get text.").At(o.Pos())
 			}
 		case "analyze", "summary", "verbose", "costs", "buffers", "timing", "settings", "wal":
 			on, ok := settings.ParseBool(o.Value)
 			if o.HasValue && !ok {
-				return false, false, sqlerr.New(sqlerr.SyntaxError, "%s requires a Boolean value", o.Name)
+				return nil, sqlerr.New(sqlerr.SyntaxError, "%s requires a Boolean value", o.Name)
 			}
 			flags[o.Name] = on || !o.HasValue
 		default:
-			return false, false, sqlerr.New(sqlerr.SyntaxError, `unrecognized EXPLAIN option "%s"`, o.Name).At(o.Pos())
+			return nil, sqlerr.New(sqlerr.SyntaxError, `unrecognized EXPLAIN option "%s"`, o.Name).At(o.Pos())
 		}
 	}
-	summary, given := flags["summary"]
-	return flags["analyze"], summary || !given && flags["analyze"], nil
+	if _, given := flags["summary"]; !given {
+		flags["summary"] = flags["analyze"]
+	}
+	return flags, nil
+}
+
+func showsCosts(tree syntax.Statement) bool {
+	explain, ok := tree.(*syntax.Explain)
+	if !ok {
+		return false
+	}
+	flags, err := explainOptions(explain.Options)
+	return err == nil && flags["costs"]
 }
 
 func (s *Session) explain(r *Result, st *statement, c *call) error {
 	tree, work := st.tree.(*syntax.Explain), r.stream
-	analyze, summary, err := explainOptions(tree.Options)
+	flags, err := explainOptions(tree.Options)
 	if err != nil {
 		return err
 	}
+	analyze, summary := flags["analyze"], flags["summary"]
 	switch inner := tree.Statement.(type) {
 	case *syntax.Execute:
 		if st, c, err = s.executeCall(r, inner, c); err != nil {

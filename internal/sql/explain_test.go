@@ -17,6 +17,9 @@ func TestExplainShowsPushdown(t *testing.T) {
 		{`EXPLAIN SELECT * FROM sparql('SELECT ?name { [] :name ?name }') AS t(n int) WHERE n = 1`, "Filter", "Pushed"},
 		{`SET LOCAL enable_pushdown = off; EXPLAIN SELECT name FROM people WHERE age > 20`, "Filter", "Pushed"},
 		{`EXPLAIN ANALYZE SELECT * FROM people WHERE age > 30`, "rows=2|Label Order|Execution Time", ""},
+		{`EXPLAIN (ANALYZE, SUMMARY off, COSTS off) SELECT * FROM people`, "actual", "Time"},
+		{`EXPLAIN SELECT name, age FROM people LIMIT 2`, "Limit  (cost=0.00..| rows=2 width=40)\n", ""},
+		{`EXPLAIN (COSTS off) SELECT * FROM people`, "Scan", "cost"},
 	} {
 		plan := strings.Join(c.rows(e.text), "\n")
 		for part := range strings.SplitSeq(e.has, "|") {

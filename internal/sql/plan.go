@@ -125,11 +125,11 @@ func (s *Session) plan(ctx context.Context, snap *store.Snapshot, st *statement,
 			return p, nil
 		}
 	}
-	planner := planner{session: s, ctx: ctx, snapshot: snap, query: st.query, call: c}
+	planner := planner{session: s, ctx: ctx, snapshot: snap, query: st.query, costs: showsCosts(st.tree), call: c}
 	p, err := planner.plan(c.types)
 	if c.fromGo && isTypeError(err) {
 		if adapted := planner.adapt(); adapted != nil {
-			p, err = adapted, nil
+			p, err = adapted, ctx.Err() // if interrupted, it is only partly adapted
 		}
 	}
 	if err != nil {
@@ -150,6 +150,7 @@ type planner struct {
 	ctx        context.Context
 	snapshot   *store.Snapshot
 	query      *syntax.Select
+	costs      bool
 	call       *call
 	textParams []int
 }
@@ -175,7 +176,7 @@ func (pl *planner) plan(types []*value.Type) (*plan, error) {
 	}
 	resolver := s.engine.graph.Resolver(pl.ctx, pl.snapshot, options)
 	queryOptions := s.queryOptions(resolver, types)
-	queryOptions.TextParams = c.fromGo
+	queryOptions.TextParams, queryOptions.Costs = c.fromGo, pl.costs
 	q, err := query.Prepare(pl.ctx, pl.query, queryOptions)
 	switch {
 	case missing:
@@ -207,30 +208,51 @@ func isTypeError(err error) bool {
 }
 
 // adapt plans a query that does not take the natural types of its Go values, as
-// substr does not take a bigint. Each parameter gets the type that its place
-// asks for, or keeps its own if the place takes anything. It returns nil if that
-// does not help.
+// substr does not take a bigint. Only the parameters whose place asks for another
+// type get it, so that one does not change what the others mean. It returns nil
+// if that does not help.
 func (pl *planner) adapt() *plan {
-	const maxAttempts = 64
 	p, err := pl.plan(nil)
+	if err != nil {
+		// Nothing decides some type, as in date + $1.
+		p, err = pl.plan(narrowed(pl.call.types))
+	}
 	if err != nil || len(p.params) > len(pl.call.types) {
 		return nil
 	}
-	attempts := 0
-	for i, natural := range pl.call.types[:len(p.params)] {
-		if natural == value.Unknown || p.params[i] != value.Text {
-			continue
-		}
-		if attempts++; attempts > maxAttempts {
-			return nil
-		}
-		types := slices.Clone(p.params)
-		types[i] = natural
-		if better, err := pl.plan(types); err == nil {
-			p = better
+	return pl.restore(p, 0, len(p.params))
+}
+
+// narrowed returns types with integer in place of bigint.
+func narrowed(types []*value.Type) []*value.Type {
+	types = slices.Clone(types)
+	for i, t := range types {
+		if t == value.Int8 {
+			types[i] = value.Int4
 		}
 	}
-	return p
+	return types
+}
+
+// restore gives as many parameters in a range as it can their natural types back.
+func (pl *planner) restore(p *plan, from, to int) *plan {
+	types := slices.Clone(p.params)
+	for i := from; i < to; i++ {
+		if natural := pl.call.types[i]; natural != value.Unknown {
+			types[i] = natural
+		}
+	}
+	if slices.Equal(types, p.params) {
+		return p
+	}
+	if better, err := pl.plan(types); err == nil {
+		return better
+	}
+	if to-from == 1 || pl.ctx.Err() != nil {
+		return p
+	}
+	middle := (from + to) / 2
+	return pl.restore(pl.restore(p, from, middle), middle, to)
 }
 
 // appendParams appends the call's values as the types that p takes.
@@ -244,6 +266,10 @@ func (p *plan) appendParams(dst []value.Value, env *function.Env, c *call) (_ []
 		case from == to || v.IsNull() || isText && to == value.Text:
 		case isText:
 			v, err = value.ParseText(v.Text(), to, &env.Format)
+		case from == value.Term:
+			v, err = graph.CellOf(v, to, &env.Format)
+		case from == value.Float8: // a cast would round
+			v, err = value.ParseText(strconv.FormatFloat(v.Float(), 'f', -1, 64), to, &env.Format)
 		default:
 			v, err = function.Convert(env, v, from, to, function.Assignment)
 		}
@@ -260,6 +286,7 @@ func (s *Session) graphOptions() graph.Options {
 		SearchPath:        s.settings.SearchPath,
 		UnionDefaultGraph: s.settings.UnionDefaultGraph,
 		NoOptimize:        !s.settings.Optimizer,
+		Dates:             s.settings.Format.Settings,
 		System:            systemTable,
 	}
 }

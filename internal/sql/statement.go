@@ -80,6 +80,9 @@ func (e *Engine) parse(text string) ([]*statement, error) {
 func parseText(text string) (_ []*statement, err error) {
 	defer recoverTo(&err)
 	parsed, err := syntax.Parse(text)
+	if sqlerr.CodeOf(err) == sqlerr.SyntaxError {
+		return nil, graph.PointOutSPARQL(classify(err), text)
+	}
 	statements := make([]*statement, len(parsed))
 	for i, p := range parsed {
 		statements[i] = newStatement(text, text[p.Start:p.End], p.Statement, p.Params)

@@ -103,8 +103,12 @@ func ResolveOperator(name string, left, right *value.Type) (*Call, error) {
 		written = left.SQLName + " " + written
 	}
 	if len(best) == 0 {
-		return nil, sqlerr.New(sqlerr.UndefinedFunction, "operator does not exist: %s", written).
-			WithHint("No operator has this name and takes these types. A cast may help.")
+		err := sqlerr.New(sqlerr.UndefinedFunction, "operator does not exist: %s", written)
+		if slices.Contains(args, value.Term) {
+			return nil, err.WithDetail("iri() and literal() build arguments for sparql(). A column holds an IRI as plain text.").
+				WithHint("Compare with the text or the value itself.")
+		}
+		return nil, err.WithHint("No operator has this name and takes these types. A cast may help.")
 	}
 	return nil, sqlerr.New(sqlerr.AmbiguousFunction, "operator is not unique: %s", written).
 		WithHint("Several operators fit equally well. Cast an operand to choose one.")

@@ -95,6 +95,15 @@ func syntaxError(err error, arg syntax.Expr) error {
 	return result
 }
 
+// PointOutSPARQL adds to the syntax error of a statement that it is SPARQL, if it is.
+func PointOutSPARQL(e *sqlerr.Error, text string) *sqlerr.Error {
+	anyPrefix := sparqlsyntax.Options{Prefixes: func(string) (string, bool) { return "urn:any:", true }}
+	if _, err := sparqlsyntax.ParseQuery(strings.TrimRight(text, "; \t\r\n"), anyPrefix); err != nil {
+		return e
+	}
+	return e.WithDetail("The statement is SPARQL, and SQL is expected.").WithHint("Write SELECT * FROM sparql($$ … $$).")
+}
+
 // queryCall is a call of sparql or sparql_terms, apart from its text.
 type queryCall struct {
 	graph   *Graph
@@ -171,7 +180,7 @@ func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*
 			WithDetail("The query's columns are: %s.", strings.Join(names, ", "))
 	}
 	for i, name := range names {
-		d := decoder{column: name, typ: sqlType(types[i]), typmod: value.NoTypmod}
+		d := decoder{column: syntax.CutName(name), typ: sqlType(types[i]), typmod: value.NoTypmod}
 		if c.name == termsFunction {
 			d.facet, d.typ = facetNTriples, value.Text
 		}

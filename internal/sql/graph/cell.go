@@ -67,6 +67,19 @@ func (d *decoder) decode(key string, format *value.Format) (value.Value, error) 
 	return v, nil
 }
 
+// CellOf returns what a column of type t shows of a value of the SQL type term.
+func CellOf(v value.Value, t *value.Type, format *value.Format) (value.Value, error) {
+	term, err := termOf(v, value.Term)
+	if err != nil {
+		return value.Null, err
+	}
+	cell, ok := convert(term.Key(), t, format)
+	if !ok {
+		return value.Null, sqlerr.New(sqlerr.InvalidTextRepresentation, "term %s does not fit type %s", abridge(term.String()), t)
+	}
+	return cell, nil
+}
+
 var kindNames = [...]string{rdf.Blank: "blank", rdf.IRI: "iri", rdf.Literal: "literal"}
 
 func textOrNull(text string) value.Value {

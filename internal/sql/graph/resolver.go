@@ -7,6 +7,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sparql"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
@@ -14,6 +15,7 @@ import (
 type Options struct {
 	SearchPath                    []string
 	UnionDefaultGraph, NoOptimize bool
+	Dates                         datetime.Settings
 	// System returns a table of pg_catalog or information_schema, or nil.
 	System func(schema, name string) source.Table
 	// Param, if set, returns the text of a parameter, which the plan then depends on.
@@ -121,6 +123,11 @@ func (r *Resolver) Relation(name syntax.Name) (relation source.Relation, err err
 				r.record.Schemas[name.Name] = schema
 			}
 			return relation, nil
+		}
+	}
+	if err == nil && name.Schema == "" {
+		if t, _ := r.graph.findClassTable(r.ctx, r.snapshot, name.Name); t != nil { // only a hint depends on it
+			return source.Relation{Elsewhere: classesSchema}, nil
 		}
 	}
 	return source.Relation{}, err

@@ -69,6 +69,7 @@ func (vars variables) addPattern(p algebra.Pattern) {
 }
 
 func finds(arg syntax.Ident, variable string) bool {
+	variable = syntax.CutName(variable)
 	return arg.Name == variable || !arg.Quoted && strings.EqualFold(arg.Name, variable)
 }
 

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
@@ -22,7 +24,33 @@ const viewPrefix = "view/"
 type view struct {
 	SQL     string         `json:"sql"`
 	Columns []storedColumn `json:"columns"`
+	Dates   storedDates    `json:"dates"`
 	bindings
+}
+
+// storedDates are the settings under which a view's constants were written. One that
+// is missing has its default.
+type storedDates struct {
+	TimeZone      string `json:"timezone,omitempty"`
+	DateStyle     string `json:"datestyle,omitempty"`
+	IntervalStyle string `json:"intervalstyle,omitempty"`
+}
+
+func storeDates(s datetime.Settings) storedDates {
+	return storedDates{s.Zone.String(), s.DateStyle.String(), s.IntervalStyle.String()}
+}
+
+func (d storedDates) settings() (s datetime.Settings, err error) {
+	if d.TimeZone != "" && d.TimeZone != s.Zone.String() {
+		if s.Zone, err = datetime.ParseZoneSetting(d.TimeZone); err != nil {
+			return s, err
+		}
+	}
+	if s.DateStyle, err = s.DateStyle.With(cmp.Or(d.DateStyle, s.DateStyle.String())); err != nil {
+		return s, err
+	}
+	s.IntervalStyle, err = datetime.ParseIntervalStyle(cmp.Or(d.IntervalStyle, s.IntervalStyle.String()))
+	return s, err
 }
 
 // bindings fix what a view's text meant when it was created, so that its columns
@@ -110,6 +138,9 @@ func (r *Resolver) view(name string) (*source.View, error) {
 	body := *r
 	body.record, body.replay = nil, v.bindings
 	result := &source.View{Query: q, Catalog: &body}
+	if result.Dates, err = v.Dates.settings(); err != nil {
+		return nil, err
+	}
 	for _, c := range v.Columns {
 		result.Columns = append(result.Columns, c.Name)
 	}
@@ -146,7 +177,7 @@ func (r *Resolver) CreateView(tx *store.Tx, create *syntax.CreateView, text stri
 	if err != nil {
 		return err
 	}
-	v := &view{SQL: text[create.QuerySpan.Start:create.QuerySpan.End], bindings: bindings{
+	v := &view{SQL: text[create.QuerySpan.Start:create.QuerySpan.End], Dates: storeDates(r.options.Dates), bindings: bindings{
 		Schemas: map[string]string{}, Calls: map[int][]storedColumn{}, Classes: map[string]*classTable{}, Views: map[string]int{},
 	}}
 	// The text is parsed again by itself, so that offsets count as they will later.

@@ -17,20 +17,14 @@ import (
 // Explain describes the plan. With analyze it runs it, and adds rows and times.
 func (p *Plan) Explain(ctx context.Context, session source.Session, params []value.Value, analyze bool) ([]string, error) {
 	x := &explainer{query: p.query, session: session, numbers: map[*plan.Subquery]int{}, shown: map[*plan.CommonTable]bool{}}
-	var elapsed time.Duration
 	if analyze {
 		x.stats = map[plan.Node]*executor.Stats{}
 		m := executor.New(p.query, x.stats)
-		start := time.Now()
 		if err := drain(ctx, m, session, params); err != nil {
 			return nil, err
 		}
-		elapsed = time.Since(start)
 	}
 	x.node(p.query.Root, 0)
-	if analyze {
-		x.lines = append(x.lines, fmt.Sprintf("Execution Time: %.3f ms", milliseconds(elapsed)))
-	}
 	return x.lines, nil
 }
 
@@ -45,6 +39,20 @@ func drain(ctx context.Context, m *executor.Machine, session source.Session, par
 }
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
+
+// costs gives an estimate in the form and the units that postgres_fdw reads.
+func costs(estimate *plan.Estimate, columns []source.Column) string {
+	const rowCost, variableWidth = 0.01, 32
+	width := 0
+	for _, c := range columns {
+		if c.Type.Size < 0 {
+			width += variableWidth
+		} else {
+			width += int(c.Type.Size)
+		}
+	}
+	return fmt.Sprintf("  (cost=0.00..%.2f rows=%.0f width=%d)", estimate.Work*rowCost, estimate.Rows, width)
+}
 
 // explainer writes a plan in the layout of PostgreSQL's EXPLAIN.
 type explainer struct {
@@ -70,6 +78,9 @@ func (x *explainer) node(n plan.Node, indent int) {
 	x.details, x.pending = nil, nil
 	title := x.describe(n)
 	details, subqueries := x.details, x.pending
+	if estimate := x.query.Estimate; estimate != nil && len(x.lines) == 0 {
+		title += costs(estimate, x.query.Columns)
+	}
 	if stats := x.stats[n]; stats != nil && stats.Loops == 0 {
 		title += " (never executed)"
 	} else if stats != nil {

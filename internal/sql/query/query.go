@@ -35,6 +35,8 @@ type Options struct {
 	// NoOptimize joins by nested loops in the written order, and leaves every
 	// condition where it was written.
 	NoOptimize bool
+	// Costs makes Explain start with an estimate of the whole query.
+	Costs bool
 }
 
 // Plan is a query that is ready to run. It is immutable and safe for concurrent use.
@@ -71,7 +73,7 @@ func (o Options) binding() binder.Options {
 }
 
 func finish(ctx context.Context, q *plan.Query, opts Options) (*Plan, error) {
-	if err := planner.Plan(ctx, q, planner.Options{NoPushdown: opts.NoPushdown, NoOptimize: opts.NoOptimize}); err != nil {
+	if err := planner.Plan(ctx, q, planner.Options{NoPushdown: opts.NoPushdown, NoOptimize: opts.NoOptimize, Estimate: opts.Costs}); err != nil {
 		return nil, err
 	}
 	p := &Plan{query: q}

@@ -114,7 +114,7 @@ func descriptive() []*Parameter {
 		fixed(SessionAuthorization, String, "", "The session's user.").report(),
 		fixed(Role, String, "none", "The role that the session has assumed."),
 		fixed("lc_collate", String, "C", "The order of text."),
-		fixed("lc_ctype", String, "C.UTF-8", "The classification of characters."),
+		fixed("lc_ctype", String, "C", "The classification of characters."),
 		fixed("max_identifier_length", Integer, "63", "The longest name, in bytes."),
 		fixed("max_index_keys", Integer, "32", "PostgreSQL's limit on the columns of an index."),
 		fixed("max_function_args", Integer, "100", "PostgreSQL's limit on the arguments of a function."),
@@ -149,6 +149,8 @@ func tolerated() []*Parameter {
 	add(Parameter{Kind: Integer, Default: "0", max: math.MaxInt32}, "max_parallel_workers_per_gather",
 		"tcp_keepalives_idle", "tcp_keepalives_interval", "tcp_keepalives_count")
 	add(Parameter{Kind: Real, Default: "0.1"}, "cursor_tuple_fraction")
+	add(Parameter{Kind: Real, Default: "1"}, "seq_page_cost")
+	add(Parameter{Kind: Real, Default: "4"}, "random_page_cost")
 	return all
 }
 

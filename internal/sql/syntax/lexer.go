@@ -217,7 +217,7 @@ func (l *lexer) scan() token {
 	case c == '\'':
 		return l.quotedString(start, false)
 	case c == '"':
-		return token{kind: quotedToken, text: cutAtRune(l.quotedName(start), maxNameLength)}
+		return token{kind: quotedToken, text: CutName(l.quotedName(start))}
 	case c == '$':
 		return l.dollar()
 	case isOperator(c):
@@ -245,9 +245,12 @@ func (l *lexer) word() token {
 		return l.unicodeQuoted()
 	}
 	l.skipWhile(isNamePart)
-	text := cutAtRune(foldCase(l.src[start:l.pos]), maxNameLength)
+	text := CutName(foldCase(l.src[start:l.pos]))
 	return token{kind: wordToken, text: text, class: wordClasses[text]}
 }
+
+// CutName shortens a name to the length that an identifier can have.
+func CutName(name string) string { return cutAtRune(name, maxNameLength) }
 
 // foldCase lowers the ASCII letters of s, as is done to an unquoted name.
 func foldCase(s string) string {

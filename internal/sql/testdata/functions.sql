@@ -284,3 +284,28 @@ owl | http://www.w3.org/2002/07/owl#
 rdf | http://www.w3.org/1999/02/22-rdf-syntax-ns#
 rdfs | http://www.w3.org/2000/01/rdf-schema#
 xsd | http://www.w3.org/2001/XMLSchema#
+
+SELECT a_variable_whose_name_is_longer_than_any_identifier_can_be_in_the_dialect
+FROM sparql('SELECT ?a_variable_whose_name_is_longer_than_any_identifier_can_be_in_the_dialect {}',
+  a_variable_whose_name_is_longer_than_any_identifier_can_be_in_the_dialect => 1)
+----
+[a_variable_whose_name_is_longer_than_any_identifier_can_be_in_t:int8]
+1
+
+SELECT * FROM quads WHERE subject = iri('http://example.org/alice')
+----
+ERROR 42883: operator does not exist: text = term
+iri() and literal() build arguments for sparql(). A column holds an IRI as plain text.
+at: = iri('http://example.or
+
+SELECT * FROM person
+----
+ERROR 42P01: relation "person" does not exist
+Schema classes has a table of this name, but is not on the search path.
+at: person
+
+SELECT ?name { [] foaf:name ?name };
+----
+ERROR 42601: syntax error at or near "{"
+The statement is SPARQL, and SQL is expected.
+at: { [] foaf:name ?name };

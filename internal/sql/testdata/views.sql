@@ -196,3 +196,21 @@ TABLE elders
 ----
 ERROR 42P01: relation "elders" does not exist
 at: elders
+
+SET TimeZone = 'Asia/Tokyo'; SET DateStyle = 'ISO, DMY'; SET IntervalStyle = sql_standard;
+CREATE VIEW tokyo AS SELECT timestamptz '2020-01-01 00:00' AS noted, date '13/02/2020' AS due, '{01/02/2020}'::date[] AS days,
+  interval '-1 2:00' DAY TO MINUTE AS span, date '2020-01-01'::timestamptz AS converted;
+SET TIME ZONE -3.5;
+CREATE VIEW beside AS SELECT *, timestamptz '2020-01-01 00:00' AS own FROM tokyo;
+RESET ALL;
+SELECT *, timestamptz '2020-01-01 00:00' AS readers FROM beside
+----
+SET
+SET
+SET
+CREATE VIEW
+SET
+CREATE VIEW
+RESET
+[noted:timestamptz | due:date | days:_date | span:interval | converted:timestamptz | own:timestamptz | readers:timestamptz]
+2019-12-31 15:00:00+00 | 2020-02-13 | {2020-02-01} | -1 days -02:00:00 | 2020-01-01 00:00:00+00 | 2020-01-01 03:30:00+00 | 2020-01-01 00:00:00+00

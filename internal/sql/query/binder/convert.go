@@ -27,7 +27,9 @@ func (b *binder) cast(cast *syntax.CastExpr, s *scope) *plan.Expr {
 	}
 	if e.Op == plan.Const && e.Type == value.Unknown && typ == value.Interval && typmod != value.NoTypmod && !e.Value.IsNull() {
 		// The fields decide how the text is read: INTERVAL '1' DAY.
-		v, err := value.ParseConstrained(e.Value.Text(), typ, typmod, &b.env.Format)
+		v, err := b.asWritten(func(env *function.Env, args []value.Value) (value.Value, error) {
+			return value.ParseConstrained(args[0].Text(), typ, typmod, &env.Format)
+		})(b.env, []value.Value{e.Value})
 		check(err, e.Pos)
 		return withTypmod(plan.NewConst(v, typ), typmod)
 	}
@@ -81,6 +83,8 @@ func (b *binder) convert(e *plan.Expr, to *value.Type, context function.Context)
 		return positioned(plan.NewConst(value.Null, to), e.Pos)
 	}
 	if e.Op == plan.Const && e.Type == value.Unknown {
+		call = new(*call)
+		call.Eval = b.asWritten(call.Eval)
 		// Bad input is refused now, even if the value depends on the session and must be read again.
 		v, err := call.Eval(b.env, []value.Value{e.Value})
 		check(err, e.Pos)
@@ -89,6 +93,21 @@ func (b *binder) convert(e *plan.Expr, to *value.Type, context function.Context)
 		}
 	}
 	return positioned(b.apply(call, e), e.Pos)
+}
+
+// asWritten makes read take a constant as its author meant it: in a view, under the
+// settings that the view was created with, whatever those of its reader are.
+func (b *binder) asWritten(read function.EvalFunc) function.EvalFunc {
+	if len(b.views) == 0 {
+		return read
+	}
+	dates := b.views[len(b.views)-1].View.Dates
+	return func(env *function.Env, args []value.Value) (value.Value, error) {
+		own := env.Settings
+		defer func() { env.Zone, env.DateStyle, env.IntervalStyle = own.Zone, own.DateStyle, own.IntervalStyle }()
+		env.Zone, env.DateStyle, env.IntervalStyle = dates.Zone, dates.DateStyle, dates.IntervalStyle
+		return read(env, args)
+	}
 }
 
 // resolved makes text of an expression whose type is still unknown.

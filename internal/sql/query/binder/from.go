@@ -121,7 +121,12 @@ func (b *binder) tableRef(t *syntax.TableRef, s *scope) fromItem {
 			it.key = r.columns[key].expr
 		}
 	default:
-		failAt(t.Pos(), sqlerr.UndefinedTable, `relation "%s" does not exist`, t.Name)
+		missing := sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist`, t.Name).At(t.Pos())
+		if relation.Elsewhere != "" {
+			missing = missing.WithDetail("Schema %s has a table of this name, but is not on the search path.", relation.Elsewhere).
+				WithHint("Write %s.%s.", relation.Elsewhere, t.Name)
+		}
+		fail(missing)
 	}
 	return b.addItem(b.sample(r, t.Sample, s), it, t.Alias, s)
 }

@@ -16,7 +16,12 @@ type Query struct {
 	Params  []*value.Type
 	// SlotNames has a name for each slot, for EXPLAIN.
 	SlotNames []string
+	// Estimate is nil unless the planner was asked for it.
+	Estimate *Estimate
 }
+
+// Estimate is a guess at the rows that a query yields, and at those that all its steps do.
+type Estimate struct{ Rows, Work float64 }
 
 // NewSlot adds a slot.
 func (q *Query) NewSlot(name string) Slot {

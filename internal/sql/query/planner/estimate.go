@@ -28,6 +28,15 @@ func (p *planner) rows(n plan.Node) float64 {
 	return rows
 }
 
+// work adds up the rows of a node and of all below it.
+func (p *planner) work(n plan.Node) float64 {
+	work := p.rows(n)
+	for _, input := range n.Parts().Inputs {
+		work += p.work(*input)
+	}
+	return work
+}
+
 func (p *planner) estimate(n plan.Node) float64 {
 	switch n := n.(type) {
 	case *plan.Scan:

@@ -12,12 +12,14 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 )
 
-// Options turn parts of the planner off. The result is the same either way.
+// Options turn parts of the planner on or off. The result is the same either way.
 type Options struct {
 	// NoPushdown makes every scan read its whole table.
 	NoPushdown bool
 	// NoOptimize leaves conditions and joins as they were written.
 	NoOptimize bool
+	// Estimate asks for the query's Estimate.
+	Estimate bool
 }
 
 type planner struct {
@@ -42,6 +44,9 @@ func Plan(ctx context.Context, q *plan.Query, opts Options) error {
 	}
 	p.need(q.Outputs...)
 	p.planRoot(&q.Root, demand{})
+	if p.Estimate && !p.failed() {
+		q.Estimate = &plan.Estimate{Rows: p.rows(q.Root), Work: p.work(q.Root)}
+	}
 	return p.err
 }
 

@@ -10,12 +10,13 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
 )
 
 // Catalog resolves the names in a query. It is used only while planning. An
 // error without a position gets that of the name.
 type Catalog interface {
-	// Relation finds a table or view. It returns the zero Relation if there is none.
+	// Relation finds a table or view. If there is none, the Relation has neither.
 	Relation(name syntax.Name) (Relation, error)
 	// TableFunction is asked about each call in FROM. It returns nil to leave the
 	// call to Function and the built-in functions.
@@ -30,6 +31,8 @@ type Relation struct {
 	Schema, Name string
 	Table        Table
 	View         *View
+	// Elsewhere is set in place of both, to a schema off the search path that has the name.
+	Elsewhere string
 }
 
 // View is a stored query. It is planned as part of the query that uses it, so
@@ -40,6 +43,8 @@ type View struct {
 	Columns []string
 	// Catalog resolves the names in Query. If it is nil, the user's does.
 	Catalog Catalog
+	// Dates are the settings under which the constants in Query are read.
+	Dates datetime.Settings
 }
 
 // Call is a function call as it was written.
