@@ -27,7 +27,9 @@ type parser struct {
 	out     *parse.Output
 	// start is where the top-level object in hand begins. Expansion keeps no
 	// positions, so its faults are reported there.
-	start   int
+	start int
+	// base, if set, resolves the references that expansion has left.
+	base    string
 	escapes map[string]bool
 	// added and dropped tell whether there was a statement, and whether an
 	// object with no context came to nothing.
@@ -88,7 +90,7 @@ func (p *parser) document() error {
 		if err != nil {
 			return err
 		}
-		if context, err = guarded(func() (*ld.Context, error) { return context.Parse(local) }); err != nil {
+		if context, err = p.enter(context, local); err != nil {
 			return p.errorAt(contextAt, explain(err))
 		}
 		p.reportPrefixes(local)
@@ -99,6 +101,7 @@ func (p *parser) document() error {
 
 func (p *parser) topLevel(context *ld.Context) error {
 	p.start = p.pos
+	defer func(outer int) { p.innerBases = outer }(p.innerBases)
 	element, err := p.value()
 	if err != nil {
 		return err
@@ -109,9 +112,7 @@ func (p *parser) topLevel(context *ld.Context) error {
 			p.dropped = p.dropped || !strings.HasPrefix(key, "@") && object["@context"] == nil && len(context.TermDefinitions) == 0
 		}
 	}
-	expanded, err := guarded(func() (any, error) {
-		return ld.NewJsonLdApi().Expand(context, "", element, p.options, false, nil)
-	})
+	expanded, err := p.expand(context, element)
 	if _, remote := errors.AsType[remoteContextError](err); remote {
 		return p.errorAt(p.start, explain(err))
 	} else if err != nil {

@@ -22,6 +22,8 @@ type source struct {
 	pos    int
 	// Lines and columns are counted on from the last error's position.
 	counted, line, column int
+	// innerBases counts the contexts decoded that use the base, but for those entered.
+	innerBases int
 }
 
 func (s *source) errorAt(offset int, cause string) *parse.Error {
@@ -154,8 +156,8 @@ func (s *source) value() (any, error) {
 }
 
 func (s *source) object() (map[string]any, error) {
-	members := map[string]any{}
-	return members, s.each(func() error {
+	start, members := s.pos, map[string]any{}
+	err := s.each(func() error {
 		at := s.pos
 		key, err := s.string()
 		if err != nil {
@@ -170,4 +172,11 @@ func (s *source) object() (map[string]any, error) {
 		members[key], err = s.value()
 		return err
 	})
+	if usesBase(members) {
+		s.innerBases++
+	}
+	if err == nil && members["@id"] == "@nest" && members["@context"] != nil {
+		return nil, s.errorAt(start, "a context that is scoped to @nest is not supported; move its terms out of it")
+	}
+	return members, err
 }

@@ -31,14 +31,18 @@ func (p *parser) anonymous() []byte {
 }
 
 func (p *parser) resource(id any) []byte {
-	iri, _ := id.(string)
+	iri, isText := id.(string)
 	if label, blank := strings.CutPrefix(iri, "_:"); blank {
 		return p.config.AppendAnyLabel(nil, []byte(label))
 	}
-	if iri == "" {
+	// The library also leaves "" of what merely looks like a keyword.
+	if !isText || iri == "" && (p.base == "" || !bytes.Contains(p.text[p.start:p.pos], []byte(`""`))) {
 		return p.invalid("an @id or @type names no IRI")
 	}
-	key, fault := parse.AppendIRIKey(nil, "", p.restoreLetters(iri))
+	if iri = p.restoreLetters(iri); !rdf.IsAbsoluteIRI(iri) {
+		iri = rdf.ResolveIRI(p.base, iri)
+	}
+	key, fault := parse.AppendIRIKey(nil, "", iri)
 	if fault != nil && !fault.Repaired {
 		return p.invalid(fault.Cause)
 	} else if fault != nil && p.err == nil {
