@@ -214,3 +214,14 @@ CREATE VIEW
 RESET
 [noted:timestamptz | due:date | days:_date | span:interval | converted:timestamptz | own:timestamptz | readers:timestamptz]
 2019-12-31 15:00:00+00 | 2020-02-13 | {2020-02-01} | -1 days -02:00:00 | 2020-01-01 00:00:00+00 | 2020-01-01 03:30:00+00 | 2020-01-01 00:00:00+00
+
+SET IntervalStyle = sql_standard; SET TimeZone = 'Asia/Tokyo';
+CREATE VIEW spans AS SELECT interval '-1 2:00' AS span, timetz '12:00' AS noon;
+RESET ALL; TABLE spans
+----
+SET
+SET
+CREATE VIEW
+RESET
+[span:interval | noon:timetz]
+-1 days -02:00:00 | 12:00:00+09

@@ -83,8 +83,10 @@ func (b *binder) convert(e *plan.Expr, to *value.Type, context function.Context)
 		return positioned(plan.NewConst(value.Null, to), e.Pos)
 	}
 	if e.Op == plan.Const && e.Type == value.Unknown {
-		call = new(*call)
-		call.Eval = b.asWritten(call.Eval)
+		if call.Volatility != function.Immutable {
+			call = new(*call)
+			call.Eval = b.asWritten(call.Eval)
+		}
 		// Bad input is refused now, even if the value depends on the session and must be read again.
 		v, err := call.Eval(b.env, []value.Value{e.Value})
 		check(err, e.Pos)
