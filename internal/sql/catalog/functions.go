@@ -172,7 +172,7 @@ func defineDefinitions() {
 		pg_sequence_last_value(regclass) int8 stable; pg_relation_filenode(regclass) oid stable; pg_relation_filepath(regclass) text stable;
 		shobj_description(oid, name) text stable`, function.Constant(value.Null))
 	function.Define(`pg_relation_is_publishable(regclass) bool stable; pg_column_is_updatable(regclass, int2, bool) bool stable;
-		row_security_active(oid) bool stable; pg_is_other_temp_schema(oid) bool stable`, function.Constant(flag(false)))
+		row_security_active(oid) bool stable; row_security_active(text) bool stable; pg_is_other_temp_schema(oid) bool stable`, function.Constant(flag(false)))
 	function.Define("pg_relation_is_updatable(regclass, bool) int4 stable; pg_my_temp_schema() oid stable", function.Constant(number(0)))
 	function.Define("pg_tablespace_location(oid) text stable", function.Constant(text("")))
 	function.DefineSet(`pg_partition_ancestors(regclass) (relid regclass) stable;
