@@ -67,7 +67,7 @@ func tokenize(src string, limit int) (tokens []token, err error) {
 }
 
 func (l *lexer) run() (err error) {
-	defer catch(&err)
+	defer sqlerr.Catch(&err)
 	for l.skipSpace(); l.pos < len(l.src); l.skipSpace() {
 		start := l.pos
 		t := l.scan()

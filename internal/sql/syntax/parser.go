@@ -9,7 +9,7 @@ const MaxDepth = 5000
 
 // Parse parses statements separated by semicolons, dropping the empty ones.
 func Parse(text string) (statements []Parsed, err error) {
-	defer catch(&err)
+	defer sqlerr.Catch(&err)
 	p := newParser(text)
 	var list []Parsed
 	for {
@@ -30,7 +30,7 @@ func Parse(text string) (statements []Parsed, err error) {
 
 // ParseType parses a type name, such as "character varying(10)[]".
 func ParseType(text string) (name TypeName, err error) {
-	defer catch(&err)
+	defer sqlerr.Catch(&err)
 	p := newParser(text)
 	name = p.typeName()
 	if p.tok().kind != endToken {
@@ -58,21 +58,9 @@ func newParser(text string) *parser {
 	return &parser{src: text, tokens: tokens, lexError: err}
 }
 
-type failure struct{ err error }
-
-func catch(err *error) {
-	switch r := recover().(type) {
-	case nil:
-	case failure:
-		*err = r.err
-	default:
-		panic(r)
-	}
-}
-
 // fail raises an error at an offset, or with -1 at none.
 func fail(code sqlerr.Code, pos int, format string, args ...any) {
-	panic(failure{sqlerr.New(code, format, args...).At(pos)})
+	sqlerr.Throw(sqlerr.New(code, format, args...).At(pos))
 }
 
 func failSyntax(pos int, format string, args ...any) { fail(sqlerr.SyntaxError, pos, format, args...) }
@@ -80,7 +68,7 @@ func failSyntax(pos int, format string, args ...any) { fail(sqlerr.SyntaxError, 
 func (p *parser) unexpected() {
 	switch t := p.tok(); t.kind {
 	case badToken:
-		panic(failure{p.lexError})
+		sqlerr.Throw(p.lexError)
 	case endToken:
 		failSyntax(t.start, "syntax error at end of input")
 	default:

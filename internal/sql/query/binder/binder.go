@@ -100,7 +100,7 @@ func BindRow(ctx context.Context, exprs []syntax.Expr, types []*value.Type, opts
 }
 
 func run(ctx context.Context, opts Options, bind func(*binder) result) (q *plan.Query, err error) {
-	defer catch(&err)
+	defer sqlerr.Catch(&err)
 	b := &binder{ctx: ctx, catalog: opts.Catalog, env: opts.Env, query: &plan.Query{}, names: map[syntax.Expr]string{}, signatures: map[string]int{}}
 	defer func() { budget.From(ctx).Give(int64(b.charged) * partSize) }()
 	if b.env == nil {
@@ -186,19 +186,7 @@ func (b *binder) ascend() { b.depth-- }
 // nowhere is the position of an error that has none.
 const nowhere = -1
 
-type failure struct{ err error }
-
-func catch(err *error) {
-	switch r := recover().(type) {
-	case nil:
-	case failure:
-		*err = r.err
-	default:
-		panic(r)
-	}
-}
-
-func fail(err error) { panic(failure{err}) }
+func fail(err error) { sqlerr.Throw(err) }
 
 func failAt(pos int, code sqlerr.Code, format string, args ...any) {
 	fail(sqlerr.New(code, format, args...).At(pos))

@@ -155,7 +155,7 @@ func (b *binder) view(relation source.Relation) result {
 	var r result
 	var err error
 	func() {
-		defer catch(&err)
+		defer sqlerr.Catch(&err)
 		r = b.bindQuery(relation.View.Query, nil, false)
 	}()
 	if positioned, ok := errors.AsType[*sqlerr.Error](err); ok {

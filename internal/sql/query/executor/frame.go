@@ -53,7 +53,7 @@ func nullOnOverflow(code eval) eval {
 }
 
 func attempt(code eval) (v value.Value, err error) {
-	defer catch(&err)
+	defer sqlerr.Catch(&err)
 	return code(), nil
 }
 

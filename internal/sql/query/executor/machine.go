@@ -96,7 +96,7 @@ func (m *Machine) Start(ctx context.Context, session source.Session, params []va
 // Next returns the next row, which is valid until the next call. It must not be
 // called after the last row or an error.
 func (m *Machine) Next(ctx context.Context) (row []value.Value, ok bool, err error) {
-	defer catch(&err)
+	defer sqlerr.Catch(&err)
 	m.ctx = ctx
 	if !m.opened {
 		check(ctx.Err())
@@ -245,26 +245,14 @@ func (m *Machine) setNull(slots []plan.Slot) {
 	}
 }
 
-type failure struct{ err error }
-
 func check(err error) {
 	if err != nil {
-		panic(failure{err})
+		sqlerr.Throw(err)
 	}
 }
 
 func fail(code sqlerr.Code, format string, args ...any) {
-	panic(failure{sqlerr.New(code, format, args...)})
-}
-
-func catch(err *error) {
-	switch r := recover().(type) {
-	case nil:
-	case failure:
-		*err = r.err
-	default:
-		panic(r)
-	}
+	sqlerr.Throw(sqlerr.New(code, format, args...))
 }
 
 // watch tells when something that was computed from outer slots has gone stale.

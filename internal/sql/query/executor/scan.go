@@ -7,6 +7,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
 )
 
@@ -71,7 +72,7 @@ func NewInput(q *plan.Query, scan *plan.Scan) *InputMachine {
 func (m *InputMachine) Compute(ctx context.Context, session source.Session, params []value.Value, input *source.Input) (ok bool, err error) {
 	m.Start(ctx, session, params)
 	defer m.Stop()
-	defer catch(&err)
+	defer sqlerr.Catch(&err)
 	return m.input.compute(input), nil
 }
 
