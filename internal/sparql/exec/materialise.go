@@ -66,42 +66,60 @@ func (b *builder) materialise(n plan.Node, d demand) *relation {
 
 // isolate builds a node that outer bindings cannot simply flow into.
 func (b *builder) isolate(n plan.Node, d demand) operator {
-	group, ok := n.(*plan.Group)
-	if !ok || b.hedging || b.m.Plan.BottomUp || !group.Certain.Covers(group.Keys) || d.params.Covers(d.outer.Intersect(group.Keys)) ||
-		slices.ContainsFunc(group.Aggregates, func(a plan.Aggregate) bool { return a.Func == algebra.Sample || a.Expr != nil && a.Expr.Volatile }) {
+	keys, singles := singleLookups(n, d)
+	if singles == 0 || b.hedging || b.m.Plan.BottomUp {
 		return b.materialise(n, d)
 	}
 	b.hedging, d.streamed = true, false
 	defer func() { b.hedging = false }()
-	return &groupLookup{m: b.m, keys: d.outer.Intersect(group.Keys), one: b.traced(n, d), all: b.materialise(n, d)}
+	return &lookup{m: b.m, keys: keys, singles: singles, one: b.traced(n, d), all: b.materialise(n, d)}
 }
 
-// groupLookup joins the row with a grouping. It computes the groups that the row
-// asks for while those are few and different, and then all of them at once.
-type groupLookup struct {
+const mostSingleGroups = 16
+
+// singleLookups returns for how many values of which outer variables a node does
+// better to run by itself than to be kept whole.
+func singleLookups(n plan.Node, d demand) (keys plan.Set, singles int) {
+	switch n := n.(type) {
+	case *plan.Group:
+		unsteady := func(a plan.Aggregate) bool { return a.Func == algebra.Sample || a.Expr != nil && a.Expr.Volatile }
+		if keys = d.outer.Intersect(n.Keys); n.Certain.Covers(n.Keys) && !d.params.Covers(keys) && !slices.ContainsFunc(n.Aggregates, unsteady) {
+			return keys, mostSingleGroups
+		}
+	case *plan.Extend:
+		// One value costs a scan either way, and so needs no table.
+		if !n.Volatile() && !unseen(n).Overlaps(d.outer) {
+			return d.outer.Without(d.params), 1
+		}
+	}
+	return nil, 0
+}
+
+// lookup joins the row with a node. It computes the solutions that the row asks
+// for while its keys are few and different, and then all of them at once.
+type lookup struct {
 	operator
 	m        *Machine
 	one, all operator
 	keys     plan.Set
+	singles  int
 	asked    idset.Table
 	key      []store.ID
 	run      uint64
 }
 
-const mostSingleGroups = 16
-
-func (g *groupLookup) open() {
-	if g.run != g.m.run {
-		g.run, g.operator = g.m.run, g.one
-		g.asked.Reset(len(g.keys))
+func (l *lookup) open() {
+	if l.run != l.m.run {
+		l.run, l.operator = l.m.run, l.one
+		l.asked.Reset(len(l.keys))
 	}
-	if g.operator == g.one {
-		g.key = g.m.save(g.key[:0], g.keys)
-		if number, fresh := g.asked.Add(g.key); !fresh || number == mostSingleGroups || slices.Contains(g.key, 0) {
-			g.operator = g.all
+	if l.operator == l.one {
+		l.key = l.m.save(l.key[:0], l.keys)
+		if number, fresh := l.asked.Add(l.key); !fresh || number == l.singles || slices.Contains(l.key, 0) {
+			l.operator = l.all
 		}
 	}
-	g.operator.open()
+	l.operator.open()
 }
 
 // replay records the solutions of an operand that shares no variable with those
