@@ -157,7 +157,7 @@ func TestRanges(t *testing.T) {
 		{LanguageMatchRanges("en"), "xen xEN xen-GB"},
 		{LanguageMatchRanges("*"), "xen xEN xen-GB xeng xde"},
 		{DatatypeRanges(XSDBoolean), "0 1 true x"},
-		{[]KeyRange{GroupInteger.Int64Range()}, "-9223372036854775808 +9223372036854775807"},
+		{[]KeyRange{GroupInteger.int64Range()}, "-9223372036854775808 +9223372036854775807"},
 	} {
 		var got []string
 		for _, term := range all {

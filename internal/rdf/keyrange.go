@@ -121,8 +121,23 @@ func (v *value) keys() KeyRange {
 	return KeyRange{low, low + "\x01"}
 }
 
-// Int64Range returns the keys of a group of integers that fit in 64 bits.
-func (g Group) Int64Range() KeyRange {
+// Outsized reports whether a key is that of an integer beyond 64 bits or of a
+// distant date, which do not fit the SQL type that the others of their group do.
+func Outsized(key string) bool {
+	var m xsd.Moment
+	switch g := KeyGroup(key); g.Class() {
+	case ClassInteger:
+		return !g.int64Range().Contains(key)
+	case ClassDate:
+		m, _ = xsd.Date.ParseMoment(KeyText(key))
+	case ClassDateTime, ClassZonedDateTime:
+		m, _ = xsd.DateTime.ParseMoment(KeyText(key))
+	}
+	return m.Distant()
+}
+
+// int64Range returns the keys of a group of integers that fit in 64 bits.
+func (g Group) int64Range() KeyRange {
 	return KeyRange{
 		g.decimalKeys(strconv.FormatInt(math.MinInt64, 10)).Low,
 		g.decimalKeys(strconv.FormatInt(math.MaxInt64, 10)).High,

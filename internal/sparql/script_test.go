@@ -137,7 +137,8 @@ func showTypes(types expr.Types) (text string) {
 	}{
 		{expr.BlankType, "blank"}, {expr.IRIType, "iri"}, {expr.StringType, "string"}, {expr.BooleanType, "boolean"},
 		{expr.IntegerType, "integer"}, {expr.BigIntegerType, "huge"}, {expr.DecimalType, "decimal"}, {expr.FloatingType, "floating"},
-		{expr.DateType, "date"}, {expr.DateTimeType, "zoned"}, {expr.LocalDateTimeType, "local"}, {expr.OtherType, "other"},
+		{expr.DateType, "date"}, {expr.DateTimeType, "zoned"}, {expr.LocalDateTimeType, "local"},
+		{expr.DistantType, "distant"}, {expr.OtherType, "other"},
 	} {
 		if types&known.types != 0 {
 			text += " " + known.name

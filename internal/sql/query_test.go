@@ -93,6 +93,29 @@ func TestStatementsThatShareTheirSPARQL(t *testing.T) {
 	c.expect("4", call+")")
 }
 
+func TestDistantDatesMakeAColumnText(t *testing.T) {
+	for literal, want := range map[string]string{
+		`"-4712-01-01"^^xsd:date`:                        "date",
+		`"-4713-01-01"^^xsd:date`:                        "text",
+		`"294276-12-30T00:00:00-14:00"^^xsd:dateTime`:    "timestamp with time zone",
+		`"294277-01-01T00:00:00"^^xsd:dateTime`:          "text",
+		`"-13798000000-01-01T00:00:00Z"^^xsd:dateTime`:   "text",
+		`"-13798000-01-01T00:00:00Z"^^xsd:dateTimeStamp`: "text",
+	} {
+		for _, where := range []string{"main", "delta"} {
+			c := newFixture(t, sql.Options{}).session()
+			if where == "main" {
+				c.load("PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> <x:s> <x:p> " + literal + " .")
+			} else {
+				c.rows("SELECT sparql_update($1)", "INSERT DATA { <x:s> <x:p> "+literal+" }")
+			}
+			for _, query := range []string{"SELECT ?o { ?s <x:p> ?o }", "SELECT (MAX(?v) AS ?o) { ?s <x:p> ?v }", "SELECT (" + literal + " AS ?o) {}"} {
+				c.expect(want, "SELECT pg_typeof(o)::text FROM sparql($1) WHERE o IS NOT NULL", query)
+			}
+		}
+	}
+}
+
 func TestStatementFollowsTheData(t *testing.T) {
 	c := peopleSession(t)
 	const text = `SELECT * FROM sparql('SELECT ?age { :bob :age ?age }')`

@@ -159,7 +159,7 @@ func TestSnapshotKnowsNoLaterTerm(t *testing.T) {
 	defer old.Release()
 	huge := rdf.NewLiteral("9223372036854775808", rdf.XSDInteger)
 	check(t, insert(t, s, []rdf.Quad{{Subject: iri("s"), Predicate: iri("p"), Object: huge}}))
-	if id, found := old.Lookup(huge); found || old.HasHugeDeltaIntegers() || !s.current.Load().HasHugeDeltaIntegers() {
+	if id, found := old.Lookup(huge); found || old.HasOutsizedDeltaTerms() || !s.current.Load().HasOutsizedDeltaTerms() {
 		t.Errorf("the old snapshot gives %d, %v", id, found)
 	}
 }

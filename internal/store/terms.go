@@ -49,9 +49,9 @@ type deltaTerms struct {
 // deltaKeys lists the delta terms. A copy stays as it is when the original grows.
 type deltaKeys struct {
 	// pages spare a commit the copying of one long slice.
-	pages        []*[deltaPage]string
-	count        int
-	hugeIntegers bool
+	pages    []*[deltaPage]string
+	count    int
+	outsized bool
 }
 
 const deltaPage = 256
@@ -64,9 +64,7 @@ func (d *deltaKeys) add(key string) {
 	}
 	d.pages[d.count/deltaPage][d.count%deltaPage] = key
 	d.count++
-	if group := rdf.KeyGroup(key); group.Class() == rdf.ClassInteger {
-		d.hugeIntegers = d.hugeIntegers || !group.Int64Range().Contains(key)
-	}
+	d.outsized = d.outsized || rdf.Outsized(key)
 }
 
 // find is for the writer.
@@ -247,8 +245,8 @@ func (s *Snapshot) SortedEnd() ID { return s.main.sortedEnd }
 // HasDeltaTerms reports whether any term has an id beyond SortedEnd.
 func (s *Snapshot) HasDeltaTerms() bool { return s.delta.count > 0 }
 
-// HasHugeDeltaIntegers reports whether a delta term is an integer beyond int64.
-func (s *Snapshot) HasHugeDeltaIntegers() bool { return s.delta.hugeIntegers }
+// HasOutsizedDeltaTerms reports whether a delta term is [rdf.Outsized].
+func (s *Snapshot) HasOutsizedDeltaTerms() bool { return s.delta.outsized }
 
 // Seek returns main's first id whose key is at or above key, or SortedEnd.
 func (s *Snapshot) Seek(key []byte) ID {

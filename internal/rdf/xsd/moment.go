@@ -37,6 +37,13 @@ func (m Moment) Wall() time.Time {
 	return time.Unix(m.Seconds+int64(m.Offset)*60, int64(m.Nanos)).UTC()
 }
 
+// Distant reports whether m is outside the years 4713 BC to 294276, which SQL's
+// dates and timestamps can hold.
+func (m Moment) Distant() bool {
+	const firstDay, endDay = -2440550, 106762939 // from 1970, with a margin for zones
+	return m.Seconds < firstDay*24*60*60 || m.Seconds >= endDay*24*60*60
+}
+
 // Compare orders instants, taking a missing zone as UTC.
 func (m Moment) Compare(other Moment) int {
 	return cmp.Or(cmp.Compare(m.Seconds, other.Seconds), cmp.Compare(m.Nanos, other.Nanos))

@@ -26,6 +26,8 @@ const (
 	// DateTimeType has a zone, and LocalDateTimeType has none.
 	DateTimeType
 	LocalDateTimeType
+	// DistantType goes with one of those three, for a year that SQL cannot hold.
+	DistantType
 	OtherType
 
 	// AnyType is every term.
@@ -34,7 +36,7 @@ const (
 	integerTypes = IntegerType | BigIntegerType
 	exactTypes   = integerTypes | DecimalType
 	numericTypes = exactTypes | FloatingType
-	momentTypes  = DateType | DateTimeType | LocalDateTimeType
+	momentTypes  = DateType | DateTimeType | LocalDateTimeType | DistantType
 )
 
 // Type returns the sort of term that v is.
@@ -45,13 +47,17 @@ func (v Value) Type() Types {
 			return BigIntegerType
 		}
 	case kindMoment:
+		var distant Types
+		if v.moment().Distant() {
+			distant = DistantType
+		}
 		switch typ := v.momentType(); {
 		case typ == xsd.Date:
-			return DateType
+			return DateType | distant
 		case typ == xsd.DateTime && v.offset == noZone:
-			return LocalDateTimeType
+			return LocalDateTimeType | distant
 		case typ == xsd.DateTime:
-			return DateTimeType
+			return DateTimeType | distant
 		}
 	}
 	return typesByKind[v.kind]
@@ -179,14 +185,14 @@ func castTypes(from Types, target xsd.Type) Types {
 	case xsd.Long, xsd.Int, xsd.Short, xsd.Byte, xsd.UnsignedInt, xsd.UnsignedShort, xsd.UnsignedByte:
 		return IntegerType
 	case xsd.Date:
-		return DateType
+		return DateType | from&DistantType
 	case xsd.DateTimeStamp:
-		return DateTimeType
+		return DateTimeType | from&DistantType
 	case xsd.DateTime:
 		if from&(StringType|DateType) == 0 {
-			return from & (DateTimeType | LocalDateTimeType)
+			return from & (DateTimeType | LocalDateTimeType | DistantType)
 		}
-		return DateTimeType | LocalDateTimeType
+		return DateTimeType | LocalDateTimeType | from&DistantType
 	}
 	switch {
 	case !target.IsInteger():

@@ -8,7 +8,8 @@ import (
 )
 
 var typesOfClass = [...]expr.Types{
-	rdf.ClassBoolean: expr.BooleanType, rdf.ClassDecimal: expr.DecimalType, rdf.ClassDouble: expr.FloatingType,
+	rdf.ClassBoolean: expr.BooleanType, rdf.ClassInteger: expr.IntegerType,
+	rdf.ClassDecimal: expr.DecimalType, rdf.ClassDouble: expr.FloatingType,
 	rdf.ClassDate: expr.DateType, rdf.ClassDateTime: expr.LocalDateTimeType, rdf.ClassZonedDateTime: expr.DateTimeType,
 }
 
@@ -30,8 +31,8 @@ func (l *Layout) Types(edges *hypertrie.Edges) expr.Types {
 		switch class := g.Class(); class {
 		case rdf.ClassText:
 			types |= typesOfText[g]
-		case rdf.ClassInteger:
-			types |= l.integerTypes(edges, id, end)
+		case rdf.ClassInteger, rdf.ClassDate, rdf.ClassDateTime, rdf.ClassZonedDateTime:
+			types |= l.sizedTypes(edges, id, end, typesOfClass[class])
 		default:
 			types |= typesOfClass[class]
 		}
@@ -40,20 +41,20 @@ func (l *Layout) Types(edges *hypertrie.Edges) expr.Types {
 	return types
 }
 
-// integerTypes tells whether the keys from first to end, all of one group of
-// integers, fit in 64 bits.
-func (l *Layout) integerTypes(edges *hypertrie.Edges, first, end store.ID) expr.Types {
+// sizedTypes adds to the usual sort of a group those of the outsized keys from
+// first to end.
+func (l *Layout) sizedTypes(edges *hypertrie.Edges, first, end store.ID, usual expr.Types) expr.Types {
 	var buffer [64]byte
 	of := func(id store.ID) expr.Types { return expr.FromKey(string(l.snap.AppendKey(buffer[:0], id))).Type() }
-	types := expr.IntegerType
+	types := usual
 	if first < l.snap.SortedEnd() {
 		last, _ := edges.Prev(end)
 		return types | of(first) | of(last)
 	}
-	if !l.snap.HasHugeDeltaIntegers() {
+	if !l.snap.HasOutsizedDeltaTerms() {
 		return types
 	}
-	for id, ok := first, true; ok && id <= end && types == expr.IntegerType; id, ok = edges.Next(id + 1) {
+	for id, ok := first, true; ok && id <= end && types == usual; id, ok = edges.Next(id + 1) {
 		types |= of(id)
 	}
 	return types
