@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -25,12 +27,16 @@ type compactCommand struct {
 
 func (c *compactCommand) Run(ctx context.Context) error {
 	c.confine()
-	return c.with(store.Options{MustExist: true, Memory: int64(c.Memory)}, func(st *store.Store) error {
+	err := c.with(store.Options{MustExist: true, Memory: int64(c.Memory)}, func(st *store.Store) error {
 		if err := st.Compact(ctx); err != nil {
 			return err
 		}
 		return announce(st, "%s is compact: %s.\n", c.DB)
 	})
+	if locked, ok := errors.AsType[*store.LockedError](err); ok {
+		return fmt.Errorf("the store %s is in use by %s, which merges it by itself as changes build up", locked.Dir, cmp.Or(locked.Owner, "another process"))
+	}
+	return err
 }
 
 type backupCommand struct {

@@ -11,7 +11,6 @@ import (
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 	"github.com/tpgwire/tpgwire/internal/sparql"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
-	"github.com/tpgwire/tpgwire/internal/sparql/remote"
 	"github.com/tpgwire/tpgwire/internal/sparql/results"
 	"github.com/tpgwire/tpgwire/internal/sparql/syntax"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -48,7 +47,7 @@ func statusOf(err error) int {
 	switch {
 	case errors.Is(err, sparql.ErrNotAllowed), errors.Is(err, store.ErrReadOnly):
 		return http.StatusForbidden
-	case has[*remote.Error](err):
+	case errors.Is(err, sparql.ErrRemote):
 		return http.StatusBadGateway
 	case has[*syntax.Error](err), has[*rdfio.Error](err), has[*expr.UnknownFunctionError](err), has[*expr.LimitError](err),
 		errors.Is(err, sparql.ErrTooManySolutions), errors.Is(err, sparql.ErrNoGraph), errors.Is(err, sparql.ErrGraphExists):

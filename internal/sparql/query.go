@@ -7,6 +7,7 @@ package sparql
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -61,6 +62,8 @@ type (
 var (
 	// ErrNotAllowed reports a SERVICE or a LOAD that the operator has not allowed.
 	ErrNotAllowed = exec.ErrNotAllowed
+	// ErrRemote matches the failure of a SERVICE's endpoint or of a LOAD's source.
+	ErrRemote = errors.New("the other side failed")
 	// ErrTooManySolutions reports a count that does not fit in 64 bits.
 	ErrTooManySolutions = exec.ErrTooManySolutions
 )

@@ -37,6 +37,9 @@ type Error struct{ cause error }
 
 func (e *Error) Error() string { return e.cause.Error() }
 
+// Is makes an Error match [sparql.ErrRemote].
+func (e *Error) Is(target error) bool { return target == sparql.ErrRemote }
+
 // Client is safe for concurrent use.
 type Client struct {
 	serviceHosts, loadHosts hosts

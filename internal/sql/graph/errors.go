@@ -23,6 +23,8 @@ func sparqlError(err error) error {
 		code = sqlerr.ProgramLimitExceeded
 	case errors.Is(err, sparql.ErrNotAllowed):
 		code = sqlerr.InsufficientPrivilege
+	case errors.Is(err, sparql.ErrRemote):
+		code = sqlerr.IOError
 	case errors.Is(err, sparql.ErrTooManySolutions):
 		code = sqlerr.NumericValueOutOfRange
 	case errors.Is(err, sparql.ErrNoGraph):
