@@ -1,6 +1,9 @@
 package hypertrie
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Check verifies every checksum and invariant: keys ascend, sizes are exact, all
 // edge maps of a node hold the same entries, one-entry leaves are in place, and
@@ -73,6 +76,7 @@ func (c *checker) check(n Node, before uint64) {
 // hashEntries returns the node's hash by way of one edge map, which it checks.
 func (c *checker) hashEntries(n Node, dim int) (hash uint64) {
 	e := n.Edges(dim)
+	c.require(e.frozen.keys.wellFormed(), n, "has a malformed set of keys")
 	var size uint64
 	var previous Key
 	keys := 0
@@ -93,6 +97,40 @@ func (c *checker) hashEntries(n Node, dim int) (hash uint64) {
 	})
 	c.require(size == n.Size() && keys == e.MaxLen(), n, "has a wrong size")
 	return hash
+}
+
+// wellFormed verifies what listing the keys would not touch, but a search for an
+// absent one relies on.
+func (s *keySet) wellFormed() bool {
+	if s.count <= 0 || s.base > MaxKey {
+		return false
+	}
+	if s.isBitmap() {
+		below := 0
+		for i := range s.slots {
+			if s.form == formRankedBitmap && uint32(load(s.data, s.index+4*i)) != uint32(below) {
+				return false
+			}
+			below += bits.OnesCount64(s.word(i))
+		}
+		return below == s.count && s.base%64 == 0
+	}
+	if s.at(0) != s.base || s.list.width == 0 && s.count > 1 || s.list.width > maxNarrowWidth && s.list.width != 64 {
+		return false
+	}
+	if s.form == formList {
+		return true
+	}
+	starts, below := packedAt(s.index, widthFor(uint64(s.count))), 0
+	for bucket := uint(0); bucket <= s.slots; bucket++ {
+		for below < s.count && uint(s.list.get(s.data, below)>>(s.shift&63)) < bucket {
+			below++
+		}
+		if starts.get(s.data, int(bucket)) != uint64(below) {
+			return false
+		}
+	}
+	return below == s.count
 }
 
 func equalEntries(a, b Node) bool {
