@@ -7,10 +7,12 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
 	"time"
+	"weak"
 
 	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
@@ -157,6 +159,42 @@ func TestMemoryLimits(t *testing.T) {
 	for range 3 {
 		c.rows(prepare)
 		c.rows("DEALLOCATE ALL")
+	}
+}
+
+// A snapshot keeps its whole delta and cache of terms alive, so cached plans must not hold one.
+func TestPlansLetGoOfTheirSnapshot(t *testing.T) {
+	for _, statement := range []string{
+		"SELECT * FROM sparql('SELECT * { ?s ?p ?o }')",
+		"SELECT * FROM sparql('SELECT * { ?s :n ?o }') a JOIN sparql('SELECT * { ?s :n ?o }') b USING (s) WHERE a.o > 0",
+		"SELECT * FROM sparql(lower('SELECT ?s { ?s ?p ?o }') || substr(random()::text, 1, 0)) AS t(s text)",
+		"SELECT count(*) FROM quads WHERE object = '1'",
+		"SELECT * FROM classes.thing JOIN numbers ON s = id",
+		"SELECT * FROM prefixes",
+		"SELECT table_name FROM information_schema.columns",
+		"EXPLAIN SELECT * FROM numbers",
+		"PREPARE q AS SELECT * FROM numbers; EXECUTE q",
+		"SELECT sparql_update('INSERT { ?s :m ?o } WHERE { ?s :n ?o }')",
+	} {
+		f := newFixture(t, sql.Options{})
+		c := f.session()
+		c.load(prologue + ":a a :Thing ; :n 1 .")
+		c.rows("CREATE VIEW numbers AS SELECT * FROM sparql('SELECT * { ?s :n ?o }')")
+		snapshot := must(f.store.Snapshot())
+		old := weak.Make(snapshot)
+		snapshot.Release()
+		c.rows(statement)
+		c.rows("SELECT sparql_update('INSERT DATA { :b :n 2 }')")
+		if err := f.store.Compact(background); err != nil {
+			t.Fatal(err)
+		}
+		for range 4 { // pools take two collections to empty
+			runtime.GC()
+		}
+		if old.Value() != nil {
+			t.Errorf("a snapshot outlives %s", statement)
+		}
+		c.expect("1", "SELECT 1")
 	}
 }
 

@@ -184,7 +184,7 @@ func (pl *planner) plan(types []*value.Type) (*plan, error) {
 	case err != nil:
 		return nil, err
 	}
-	return newPlan(q, resolver.Needs()), nil
+	return newPlan(q, resolver.Finish()), nil
 }
 
 func newPlan(q *query.Plan, needs *graph.Needs) *plan {

@@ -224,7 +224,7 @@ func (s *Session) evaluate(r *Result, exprs []syntax.Expr, types []*value.Type, 
 	if err != nil {
 		return nil, err
 	}
-	p := newPlan(q, resolver.Needs())
+	p := newPlan(q, resolver.Finish())
 	if work.params, err = p.appendParams(work.params, &s.env, outer); err != nil {
 		return nil, err
 	}

@@ -57,8 +57,13 @@ func (g *Graph) Resolver(ctx context.Context, snap *store.Snapshot, options Opti
 	return &Resolver{graph: g, ctx: ctx, snapshot: snap, options: options, needs: &Needs{schemaVersion: snap.SchemaVersion()}}
 }
 
-// Needs returns what the plan made with r depends on.
-func (r *Resolver) Needs() *Needs { return r.needs }
+// Finish returns what the plan made with r depends on. The plan may still point to
+// r, which is emptied so that a cached plan keeps no snapshot alive.
+func (r *Resolver) Finish() *Needs {
+	needs := r.needs
+	*r = Resolver{}
+	return needs
+}
 
 func (r *Resolver) sparqlOptions() sparql.Options {
 	return sparql.Options{UnionDefaultGraph: r.options.UnionDefaultGraph, NoOptimize: r.options.NoOptimize, Service: r.graph.service}
@@ -67,7 +72,7 @@ func (r *Resolver) sparqlOptions() sparql.Options {
 // watch makes the plan depend on a check, if there is one. If the planner asks
 // for the table's size, the plan also lasts only while the store's is about the same.
 func (r *Resolver) watch(t *table, check func(context.Context, *store.Snapshot) bool) {
-	needs, snap := r.needs, r.snapshot
+	needs := r.needs
 	if check != nil {
 		needs.checks = append(needs.checks, check)
 	}
@@ -75,11 +80,11 @@ func (r *Resolver) watch(t *table, check func(context.Context, *store.Snapshot) 
 	t.estimate = func() float64 {
 		if rows < 0 {
 			const slack = 1000
-			size := snap.Size() + slack
+			size := r.snapshot.Size() + slack
 			needs.checks = append(needs.checks, func(_ context.Context, now *store.Snapshot) bool {
 				return now.Size()+slack < 2*size && size < 2*(now.Size()+slack)
 			})
-			rows = max(1, estimateRows(snap, t.tree.Pattern))
+			rows = max(1, estimateRows(r.snapshot, t.tree.Pattern))
 		}
 		return rows
 	}
