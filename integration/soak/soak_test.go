@@ -26,7 +26,7 @@ const (
 	patience = 2 * time.Minute
 	// heapSlack is what the server's bounded caches and its delta may still grow
 	// by after the first round.
-	heapSlack = 384 << 20
+	heapSlack = 128 << 20
 )
 
 func must(t *testing.T, err error) {

@@ -24,16 +24,21 @@ type Options struct {
 
 // Resolver is the source.Catalog for planning one statement on one snapshot.
 type Resolver struct {
-	graph    *Graph
-	ctx      context.Context
-	snapshot *store.Snapshot
-	options  Options
-	needs    *Needs
+	*planning
 
 	// While a view is being created, record takes down what each of its names and
 	// calls meant. In the body of a stored view, replay holds that.
 	record *bindings
 	replay bindings
+}
+
+// planning is shared by a statement's resolver and those of the views in it.
+type planning struct {
+	graph    *Graph
+	ctx      context.Context
+	snapshot *store.Snapshot
+	options  Options
+	needs    *Needs
 }
 
 // Needs is what a plan assumes about the store.
@@ -54,14 +59,14 @@ func (n *Needs) Met(ctx context.Context, snap *store.Snapshot) bool {
 
 // Resolver returns a catalog that is valid as long as snap is.
 func (g *Graph) Resolver(ctx context.Context, snap *store.Snapshot, options Options) *Resolver {
-	return &Resolver{graph: g, ctx: ctx, snapshot: snap, options: options, needs: &Needs{schemaVersion: snap.SchemaVersion()}}
+	return &Resolver{planning: &planning{g, ctx, snap, options, &Needs{schemaVersion: snap.SchemaVersion()}}}
 }
 
 // Finish returns what the plan made with r depends on. The plan may still point to
 // r, which is emptied so that a cached plan keeps no snapshot alive.
 func (r *Resolver) Finish() *Needs {
 	needs := r.needs
-	*r = Resolver{}
+	*r.planning = planning{}
 	return needs
 }
 
