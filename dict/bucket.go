@@ -26,8 +26,12 @@ type bucket struct {
 	len                   uint
 }
 
+func (d *Dict) bucketOffset(index uint64) uint64 {
+	return binary.LittleEndian.Uint64(d.blocks.At(d.offsets + index*offsetSize))
+}
+
 func (b *bucket) open(d *Dict, index uint64) {
-	offset := binary.LittleEndian.Uint64(d.blocks.At(d.offsets + index*offsetSize))
+	offset := d.bucketOffset(index)
 	if offset >= d.offsets {
 		d.malformed()
 	}

@@ -2,7 +2,6 @@ package dict
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"iter"
 	"slices"
@@ -48,7 +47,7 @@ func (d *Dict) Prefetch(ids []ID) {
 		n := 0
 		for _, id := range chunk {
 			if uint64(id) < d.len {
-				offsets[n] = binary.LittleEndian.Uint64(d.blocks.At(d.offsets + uint64(id)>>bucketShift*offsetSize))
+				offsets[n] = d.bucketOffset(uint64(id) >> bucketShift)
 				n++
 			}
 		}

@@ -116,9 +116,9 @@ type queryCall struct {
 
 // queryKey is all that a prepared query depends on.
 type queryKey struct {
-	text, argNames        string
-	schemaVersion         uint64
-	unionGraph, unplanned bool
+	text, argNames         string
+	schemaVersion          uint64
+	unionGraph, noOptimize bool
 }
 
 // preparedQuery is shared by statements that differ only around their SPARQL, as

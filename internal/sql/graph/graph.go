@@ -21,8 +21,8 @@ const (
 	classesSchema = "classes"
 )
 
-// The bounds of the caches: of SPARQL texts, in bytes,
-// and of what is derived from a snapshot, in snapshots.
+// The bounds of the caches: of SPARQL texts, in bytes, and of what is derived from
+// a snapshot, in snapshots.
 const (
 	textCacheBytes  = 64 << 20
 	cachedSnapshots = 8

@@ -65,18 +65,19 @@ func (t *termTable) warm(hashes []uint32) (sum byte) {
 	}
 	for _, hash := range hashes {
 		if slot := t.slots[hash>>t.shift]; slot != 0 {
-			entry := t.entry(place(slot))
-			sum += entry[0] + entry[min(len(entry)-1, 56)]
+			sum += touch(t.entry(place(slot)))
 		}
 	}
 	return sum
 }
 
+// touch reads the two cache lines that hold most of a usual entry.
+func touch(entry []byte) byte { return entry[0] + entry[min(len(entry)-1, 56)] }
+
 // warmEntries is warm for keys that are about to be read.
 func (t *termTable) warmEntries(items []sortItem) (sum byte) {
 	for _, item := range items {
-		entry := t.entry(item.place)
-		sum += entry[0] + entry[min(len(entry)-1, 56)]
+		sum += touch(t.entry(item.place))
 	}
 	return sum
 }
