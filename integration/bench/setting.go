@@ -23,6 +23,11 @@ type setting struct {
 	scale int
 	dir   string
 	only  *regexp.Regexp
+
+	profile profile
+	// sqlRatios has our times over DuckDB's, by workload, once they are measured.
+	sqlRatios   map[string]ratios
+	conclusions []string
 }
 
 // cached returns the path of a file or folder, which create makes if it is missing.
