@@ -17,12 +17,24 @@ import (
 const module = "github.com/tpgwire/tpgwire/"
 
 // layers run from the bottom up. A folder stands for all packages in and below
-// it. They may import each other and the layers beneath, but not their neighbours.
+// it that are not listed themselves. They may import each other and the layers
+// beneath, but not their neighbours.
 var layers = [][]string{
 	{"internal/blockfile", "internal/budget", "internal/checked", "internal/labelrule", "internal/vfs", "internal/auth"},
 	{"hypertrie", "dict", "internal/rdf"},
 	{"einsum", "internal/store"},
+	{"internal/column"},
+	{"internal/operator"},
 	{"internal/sparql"},
+	{"internal/sql/sqlerr", "internal/sql/cache"},
+	{"internal/sql/syntax", "internal/sql/value", "internal/sql/fault"},
+	{"internal/sql/function", "internal/sql/settings"},
+	{"internal/sql/catalog", "internal/sql/copyout"},
+	{"internal/sql/query"},
+	{"internal/sql/graph"},
+	{"internal/sql/planning", "internal/sql/transaction"},
+	{"internal/sql/stream"},
+	{"internal/sql/command"},
 	{"internal/sql"},
 	{"internal/database"},
 	{"driver", "wire", "internal/endpoint"},
@@ -92,7 +104,7 @@ func place(name string) (layer int, folder string) {
 func TestImportsPointDown(t *testing.T) {
 	for _, p := range list(t, ".") {
 		layer, folder := place(p.folder())
-		if layer < 0 {
+		if layer < 0 || folder == "internal/sql" && p.folder() != folder {
 			t.Errorf("%s is in no layer", p.folder())
 			continue
 		}

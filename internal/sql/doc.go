@@ -16,4 +16,12 @@
 //
 // Every error is a *sqlerr.Error, and has already failed the transaction when
 // it is returned. A session serves one goroutine at a time.
+//
+// This package is the session: it decides when a statement and its implicit
+// transaction begin and end. The work goes down from here, and never back up:
+//
+//	command      what each kind of statement does; a new kind gets a case and a file
+//	stream       open queries, portals and cursors, and their cancellation
+//	planning     text to statement and query to plan, with the cache of both
+//	transaction  snapshots, the writer's turn, commit, savepoints and settings
 package sql

@@ -10,9 +10,10 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sparql"
-	"github.com/tpgwire/tpgwire/internal/sql/cache"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
+	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
+	"github.com/tpgwire/tpgwire/internal/sql/stream"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
@@ -22,12 +23,6 @@ const (
 	defaultTotalMemory   = 8 << 30
 	defaultMaxStatements = 10_000
 	defaultMaxPortals    = 1000
-)
-
-const (
-	maxSavepoints = 1_000_000
-	// cacheBytes bounds each cache, by the estimate of cache.CostOf.
-	cacheBytes = 128 << 20
 )
 
 // Options configure an Engine. A zero field takes its default.
@@ -63,12 +58,10 @@ type Engine struct {
 	store    *store.Store
 	options  Options
 	defaults *settings.Values
-	memory   *budget.Budget
+	limits   stream.Limits
 	started  time.Time
 	graph    *graph.Graph
-
-	texts    *cache.Cache[string, []*statement]
-	variants *cache.Cache[variantKey, *planSet]
+	plans    *planning.Cache
 
 	mu       sync.Mutex
 	sessions map[uint32]*Session
@@ -85,15 +78,16 @@ func NewEngine(st *store.Store, opts Options) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
+	total := budget.New("the memory of all queries together", opts.TotalMemory, nil)
+	g := graph.New(opts.Service, opts.Load)
 	return &Engine{
 		store:    st,
 		options:  opts,
 		defaults: defaults,
-		memory:   budget.New("the memory of all queries together", opts.TotalMemory, nil),
+		limits:   stream.Limits{Total: total, QueryMemory: opts.QueryMemory, Portals: opts.MaxPortals},
 		started:  time.Now(),
-		graph:    graph.New(opts.Service, opts.Load),
-		texts:    cache.New[string, []*statement](cacheBytes),
-		variants: cache.New[variantKey, *planSet](cacheBytes),
+		graph:    g,
+		plans:    planning.NewCache(g),
 		sessions: map[uint32]*Session{},
 	}, nil
 }
@@ -106,9 +100,7 @@ func (e *Engine) Defaults() *settings.Values { return e.defaults }
 
 // NewBudget returns the memory budget of one query, which counts against the
 // engine's total until it is Reset.
-func (e *Engine) NewBudget() *budget.Budget {
-	return budget.New("the memory of one query", e.options.QueryMemory, e.memory)
-}
+func (e *Engine) NewBudget() *budget.Budget { return e.limits.NewBudget() }
 
 // Cancel stops the running statement of the session with that key, if there is one.
 func (e *Engine) Cancel(pid, secret uint32) {

@@ -2,54 +2,33 @@ package sql
 
 import (
 	"context"
+	"slices"
+	"time"
 
-	"github.com/tpgwire/tpgwire/internal/sql/graph"
-	"github.com/tpgwire/tpgwire/internal/sql/query"
-	"github.com/tpgwire/tpgwire/internal/sql/query/source"
-	"github.com/tpgwire/tpgwire/internal/sql/settings"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/fault"
+	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/store"
+	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 )
 
-// updateCommand names a write by SPARQL in messages.
-const updateCommand = graph.UpdateFunction + "()"
-
-var errResultChanged = sqlerr.New(sqlerr.FeatureNotSupported, "cached plan must not change result type").
-	WithDetail("The data or a view has changed since the statement was prepared, and with it the types of its columns.").
-	WithHint("Prepare it again. A column list or a view keeps the types fixed.")
-
 // begin returns the result of a statement that is about to start or to resume.
-func (s *Session) begin(ctx context.Context, st *statement) *Result {
+func (s *Session) begin(ctx context.Context, st *planning.Statement) *Result {
 	s.wake()
 	start := s.now()
-	if s.tx.start.IsZero() {
-		s.tx.start = start
-	}
+	s.tx.NoteStatement(start)
 	r := s.spareResult
 	if s.spareResult = nil; r == nil {
 		r = new(Result)
 	}
-	*r = Result{session: s, statement: st, start: start, txSerial: s.tx.serial, limit: -1, stream: s.newStream(ctx, start)}
+	*r = Result{session: s, txSerial: s.tx.Serial()}
 	s.results = append(s.results, r)
-	r.watch()
+	s.streams.Begin(ctx, &r.out, st, start)
 	return r
-}
-
-// watch lets the timeout and other sessions stop the result's stream.
-func (r *Result) watch() {
-	s, work := r.session, &r.stream.execution
-	work.startClock(s.settings.StatementTimeout)
-	s.mu.Lock()
-	a := &s.activity
-	a.execution, a.query, a.queryStart, a.transactionStart = work, r.statement.text, r.start, s.tx.start
-	s.mu.Unlock()
 }
 
 // run starts a statement in the open transaction. With last set, an implicit
 // transaction ends with it.
-func (s *Session) run(ctx context.Context, st *statement, c *call, last bool) (*Result, error) {
+func (s *Session) run(ctx context.Context, st *planning.Statement, c *planning.Call, last bool) (*Result, error) {
 	r := s.begin(ctx, st)
 	r.commits = last
 	return r.started(s.perform(r, c))
@@ -57,7 +36,7 @@ func (s *Session) run(ctx context.Context, st *statement, c *call, last bool) (*
 
 // started ends a statement that has failed or has no rows.
 func (r *Result) started(err error) (*Result, error) {
-	if err != nil || r.shape == nil {
+	if err != nil || r.out.Shape == nil {
 		if r.finish(err); r.err != nil {
 			return nil, r.Close()
 		}
@@ -65,258 +44,122 @@ func (r *Result) started(err error) (*Result, error) {
 	return r, nil
 }
 
-func (s *Session) admit(st *statement) error {
+func (s *Session) admit(st *planning.Statement) error {
 	if reason := s.fatal.Load(); reason != nil {
 		return reason
 	}
-	if s.tx.failed && !endsFailure(st.tree) {
+	if s.tx.Failed() && !endsFailure(st.Tree) {
 		return errAborted
 	}
 	return nil
 }
 
-func (s *Session) perform(r *Result, c *call) (err error) {
-	defer recoverTo(&err)
-	if err := s.admit(r.statement); err != nil {
+// endsFailure reports whether a statement may run in a failed transaction.
+func endsFailure(tree syntax.Statement) bool {
+	switch tree.(type) {
+	case nil, *syntax.Commit, *syntax.Rollback, *syntax.RollbackTo:
+		return true
+	}
+	return false
+}
+
+func (s *Session) perform(r *Result, c *planning.Call) (err error) {
+	defer fault.Recover(&err)
+	if err := s.admit(r.out.Statement); err != nil {
 		return err
 	}
-	if err := r.stream.execution.Err(); err != nil && !endsFailure(r.statement.tree) {
+	if err := r.out.Context().Err(); err != nil && !endsFailure(r.out.Statement.Tree) {
 		return err
 	}
-	r.stream.enter()
-	s.setWorking(true)
-	if err := s.dispatch(r, r.statement, c); err != nil {
+	r.out.Enter()
+	s.tx.SetWorking(true)
+	if err := s.runner.Run(&r.out, r.out.Statement, c); err != nil {
 		return err
 	}
-	s.setWorking(false)
-	if c.described != nil && !c.described.equal(r.shape) {
-		return errResultChanged
+	s.tx.SetWorking(false)
+	if err := c.CheckShape(r.out.Shape); err != nil {
+		return err
 	}
-	if !r.commits || s.tx.scope == block || s.tx.scope == noTransaction || r.shape == nil {
+	if !r.commits || s.tx.Scope() == transaction.Block || s.tx.Scope() == transaction.None || r.out.Shape == nil {
 		return nil
 	}
 	// The transaction now waits for nothing but these rows. A Go program may leave
 	// them open and go on, so its writes cannot wait for them.
-	s.tx.scope = oneStatement
-	if !s.tx.writing || !r.wrote && !c.fromGo {
+	s.tx.EndWithStatement()
+	if !s.tx.Writing() || !r.out.Wrote && !c.FromGo {
 		return nil
 	}
-	if err := r.detach(); err != nil {
+	if err := r.out.Settle(); err != nil {
 		return err
 	}
-	if err := r.stream.execution.Err(); err != nil {
-		return err
-	}
-	r.stream.execution.stopClock()
-	r.stream.committed = true
-	return s.commit()
+	return s.runner.Commit()
 }
 
-// dispatch does the work of a statement, and leaves its rows in r.
-func (s *Session) dispatch(r *Result, st *statement, c *call) (err error) {
-	ctx := &r.stream.execution
-	switch tree := st.tree.(type) {
-	case nil:
-	case *syntax.Select:
-		r.command, r.counted = "SELECT", true
-		return s.runQuery(r, st, c)
-	case *syntax.Explain:
-		r.command = "EXPLAIN"
-		return s.explain(r, st, c)
-	case *syntax.Copy:
-		r.command, r.counted = "COPY", true
-		if tree.From {
-			return s.copyIn(r, tree)
-		}
-		return s.copyOut(r, st, c)
-
-	case *syntax.Begin:
-		if r.command = "BEGIN"; tree.Start {
-			r.command = "START TRANSACTION"
-		}
-		return s.beginBlock(tree.Modes)
-	case *syntax.Commit:
-		r.command, err = s.endBlock("COMMIT", tree.Chain)
-	case *syntax.Rollback:
-		r.command, err = s.endBlock("ROLLBACK", tree.Chain)
-	case *syntax.Savepoint:
-		r.command, err = "SAVEPOINT", s.savepoint(ctx, tree.Name)
-	case *syntax.Release:
-		r.command, err = "RELEASE", s.release(tree.Name)
-	case *syntax.RollbackTo:
-		r.command, err = "ROLLBACK", s.rollbackTo(tree.Name)
-
-	case *syntax.Set:
-		r.command, err = "SET", s.runSet(tree)
-	case *syntax.SetTransaction:
-		r.command, err = "SET", s.runSetTransaction(tree)
-	case *syntax.Reset:
-		if r.command = "RESET"; !tree.All {
-			return s.reset(tree.Name, false)
-		}
-		s.resetAll()
-	case *syntax.Show:
-		rows, err := s.showRows(tree)
-		r.command = "SHOW"
-		r.give(showShape(tree), rows)
-		return err
-	case *syntax.Discard:
-		r.command, err = "DISCARD "+tree.What, s.discard(tree.What)
-
-	case *syntax.Declare:
-		r.command, err = "DECLARE CURSOR", s.declare(r, st, c)
-	case *syntax.Fetch:
-		return s.fetch(r, tree)
-	case *syntax.Close:
-		r.command, err = s.closeCursor(tree)
-	case *syntax.Prepare:
-		r.command, err = "PREPARE", s.prepareSQL(st, tree)
-	case *syntax.Execute:
-		target, targetCall, err := s.executeCall(r, tree, c)
-		if err != nil {
-			return err
-		}
-		return withoutPosition(s.dispatch(r, target, targetCall))
-	case *syntax.Deallocate:
-		r.command, err = s.deallocate(tree)
-
-	case *syntax.CreateView:
-		r.command, err = "CREATE VIEW", s.createView(r.stream, st, tree)
-	case *syntax.DropView:
-		r.command, err = "DROP VIEW", s.dropView(r.stream, tree)
-
-	case *syntax.Unlisten:
-		r.command = "UNLISTEN" // connection pools send it, and nobody can be listening
-	case *syntax.Listen:
-		return sqlerr.Unsupported("LISTEN")
-	case *syntax.Unsupported:
-		return unsupported(tree)
+// finish ends the statement, and with it an implicit transaction.
+func (r *Result) finish(err error) {
+	if r.finished {
+		return
 	}
-	return err
+	r.finished = true
+	s := r.session
+	s.results = slices.DeleteFunc(s.results, func(other *Result) bool { return other == r })
+	elapsed := r.out.Stop()
+
+	ownTransaction := s.tx.Serial() == r.txSerial && s.tx.Scope() != transaction.None
+	commits := ownTransaction && r.commits && s.tx.Scope() != transaction.Block
+	if fault.IsInterruption(err) || err == nil && commits && s.tx.Writing() {
+		if cause := r.out.Interruption(); cause != nil {
+			err = cause
+		}
+	}
+	r.out.Close(err != nil)
+	switch {
+	case err == nil && commits:
+		wrote := s.tx.Writing()
+		if r.err = s.runner.Commit(); wrote {
+			elapsed = time.Since(r.out.Start)
+		}
+	case err != nil && ownTransaction:
+		r.err = s.fail(err)
+	case err != nil:
+		r.err = fault.Classify(err)
+	}
+	s.rest()
+	if observe := s.engine.options.Observe; observe != nil && !r.Empty() {
+		observe(Event{s.options.User, r.out.Statement.Text, r.out.Command, elapsed, r.RowsAffected(), r.err})
+	}
 }
 
-func unsupported(tree *syntax.Unsupported) error {
-	err := sqlerr.Unsupported("%s", tree.Name).At(tree.Pos())
-	switch tree.Name {
-	case "INSERT", "UPDATE", "DELETE", "MERGE", "TRUNCATE":
-		return err.WithHint("Change the data with sparql_update(), or load RDF with COPY quads FROM STDIN.")
-	case "CREATE TABLE", "CREATE MATERIALIZED VIEW":
-		return err.WithHint("CREATE VIEW gives a query a name.")
+// Abort fails the transaction, as any error does. A block stays until its client ends it.
+func (s *Session) Abort() {
+	if s.tx.Scope() != transaction.Block {
+		s.runner.Rollback()
+	} else if !s.tx.Failed() {
+		s.tx.Fail()
 	}
-	return err
+	s.rest()
 }
 
-// give makes rows the result.
-func (r *Result) give(columns *shape, rows [][]value.Value) {
-	r.shape, r.stream.shape, r.stream.stored = columns, columns, rows
+// fail aborts because of err, and returns it with its SQLSTATE.
+func (s *Session) fail(err error) error {
+	s.Abort()
+	return fault.Classify(err)
 }
 
-// ready gives a stream the snapshot and parameters for a statement's query, and
-// returns its plan. If the query is to run and writes, it first waits for the
-// writer's turn, so that the snapshot is the latest.
-func (s *Session) ready(work *stream, st *statement, c *call, runs bool) (p *plan, err error) {
-	ctx := &work.execution
-	if st.mayWrite && runs {
-		if err := s.lockIfWrites(ctx, st, c); err != nil {
-			return nil, err
-		}
-	}
-	if work.snapshot == nil {
-		if work.snapshot, err = s.snapshot(ctx); err != nil {
-			return nil, err
-		}
-	}
-	if p, err = s.plan(ctx, work.snapshot, st, c); err != nil {
-		return nil, err
-	}
-	work.params, err = p.appendParams(work.params[:0], &s.env, c)
-	return p, err
-}
-
-func (s *Session) lockIfWrites(ctx context.Context, st *statement, c *call) error {
-	snap, err := s.preview()
+// parse fails the transaction, and tells the observer, if text does not parse.
+func (s *Session) parse(text string) ([]*planning.Statement, error) {
+	statements, err := s.engine.plans.Parse(text)
 	if err != nil {
-		return err
+		return nil, s.refuse(text, err)
 	}
-	p, err := func() (*plan, error) {
-		defer snap.Release() // before the wait
-		return s.plan(ctx, snap, st, c)
-	}()
-	if err == nil && p.needs.Writes {
-		_, err = s.writeTx(ctx, updateCommand)
-	}
-	return err
+	return statements, nil
 }
 
-// openQuery starts a statement's query. One that writes runs to its end at once,
-// so that its effect does not depend on how many rows are read.
-func (s *Session) openQuery(work *stream, st *statement, c *call) (writes bool, err error) {
-	p, err := s.ready(work, st, c, true)
-	if err != nil {
-		return false, err
-	}
-	if c.described != nil && !c.described.equal(p.shape) {
-		return false, errResultChanged
-	}
-	if err := work.open(p); err != nil || !p.needs.Writes {
-		return false, err
-	}
-	return true, work.store()
-}
-
-func (s *Session) runQuery(r *Result, st *statement, c *call) (err error) {
-	r.wrote, err = s.openQuery(r.stream, st, c)
-	r.shape, r.changed = r.stream.shape, r.stream.changed
-	return err
-}
-
-func (s *Session) discard(what string) error {
-	if what != "ALL" {
-		return nil // plans check themselves, and there are no sequences or temporary tables
-	}
-	if s.tx.scope >= wholeScript {
-		return sqlerr.New(sqlerr.ActiveSQLTransaction, "DISCARD ALL cannot run inside a transaction block")
-	}
-	s.dropPortals(func(*portal) bool { return true })
-	s.deallocateAll()
-	s.resetAll()
-	return nil
-}
-
-// changeSchema gives a stream the writer's turn and its snapshot.
-func (s *Session) changeSchema(work *stream, command string) (*store.Tx, *graph.Resolver, error) {
-	tx, err := s.writeTx(&work.execution, command)
-	if err == nil {
-		work.snapshot, err = tx.Snapshot()
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	return tx, s.engine.graph.Resolver(&work.execution, work.snapshot, s.graphOptions()), nil
-}
-
-func (s *Session) createView(work *stream, st *statement, create *syntax.CreateView) error {
-	tx, resolver, err := s.changeSchema(work, "CREATE VIEW")
-	if err != nil {
-		return err
-	}
-	return resolver.CreateView(tx, create, st.source, func(q *syntax.Select, r *graph.Resolver) ([]source.Column, error) {
-		p, err := query.Prepare(&work.execution, q, s.queryOptions(r, nil))
-		if err != nil {
-			return nil, err
-		}
-		return p.Columns(), nil
-	})
-}
-
-func (s *Session) dropView(work *stream, drop *syntax.DropView) error {
-	tx, resolver, err := s.changeSchema(work, "DROP VIEW")
-	if err != nil {
-		return err
-	}
-	notices, err := resolver.DropViews(tx, drop)
-	for _, notice := range notices {
-		s.notify(settings.Notice, sqlerr.SuccessfulCompletion, notice)
+// refuse is fail for a statement that never came to run.
+func (s *Session) refuse(text string, err error) error {
+	err = s.fail(err)
+	if observe := s.engine.options.Observe; observe != nil {
+		observe(Event{User: s.options.User, Text: text, Err: err})
 	}
 	return err
 }

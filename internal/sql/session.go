@@ -2,19 +2,19 @@ package sql
 
 import (
 	"cmp"
-	"context"
 	"crypto/rand"
 	"encoding/binary"
 	"io"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
-	"github.com/tpgwire/tpgwire/internal/sql/function"
+	"github.com/tpgwire/tpgwire/internal/sql/command"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/stream"
+	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
 )
 
@@ -25,6 +25,7 @@ var (
 	errTerminated = sqlerr.New(sqlerr.AdminShutdown, "terminating connection due to administrator command")
 	errIdle       = sqlerr.New(sqlerr.IdleInTransactionSessionTimeout, "terminating connection due to idle-in-transaction timeout")
 	errClosed     = sqlerr.New(sqlerr.AdminShutdown, "the session is closed")
+	errAborted    = sqlerr.New(sqlerr.InFailedSQLTransaction, "current transaction is aborted, commands ignored until end of transaction block")
 )
 
 // SessionOptions describe a connection.
@@ -56,48 +57,26 @@ type Session struct {
 	opened      time.Time
 	clock       time.Time // the last full reading
 
-	// settings are in effect, and lasting are those without SET LOCAL. RESET goes
-	// back to initial, and the client has been told of reported.
-	settings, lasting, initial, reported *settings.Values
+	runner  *command.Runner
+	streams *stream.Set
+	tx      *transaction.State
 
-	env     function.Env
-	catalog *catalog.Catalog
-	tx      transaction
-	// running is the stream on whose behalf env is in use.
-	running   *stream
+	// reported are the settings that the client has been told of.
+	reported  *settings.Values
 	idleTimer *time.Timer
-
 	// kept is charged for the named statements and the parameters of named portals.
-	kept         *budget.Budget
-	prepared     map[string]*prepared
-	portals      map[string]*portal // the named ones
-	unnamed      *portal
-	portalSerial uint64
-	results      []*Result // the unfinished ones
+	kept    *budget.Budget
+	results []*Result // the unfinished ones
 
 	// What the last statement used, so that the next need not allocate.
 	spareResult *Result
-	spareStream *stream
-	sparePortal *portal
 	script      Script
 	argTypes    []*value.Type
 	argValues   []value.Value
 
 	fatal atomic.Pointer[sqlerr.Error]
-
-	mu       sync.Mutex
-	activity activity
-}
-
-// activity is what other sessions may see of this one.
-type activity struct {
-	// execution is nil between statements.
-	execution          *execution
-	status             TxStatus
-	application, query string
-
-	transactionStart, queryStart time.Time
-	queryTime                    time.Duration
+	// restStatus is the status when the session last came to rest, for other sessions to read.
+	restStatus atomic.Uint32
 }
 
 // NewSession opens a session.
@@ -111,18 +90,17 @@ func (e *Engine) NewSession(opts SessionOptions) (*Session, error) {
 	var secret [4]byte
 	rand.Read(secret[:])
 	s := &Session{
-		engine:   e,
-		options:  opts,
-		secret:   binary.LittleEndian.Uint32(secret[:]),
-		opened:   time.Now(),
-		initial:  initial,
-		kept:     budget.New("", 0, e.memory),
-		prepared: map[string]*prepared{},
-		portals:  map[string]*portal{},
-		activity: activity{status: Idle},
+		engine:  e,
+		options: opts,
+		secret:  binary.LittleEndian.Uint32(secret[:]),
+		opened:  time.Now(),
+		tx:      transaction.NewState(e.store, initial, transaction.Options{User: opts.User, ReadOnly: opts.ReadOnly, Notice: opts.Notice}),
+		kept:    budget.New("", 0, e.limits.Total),
 	}
-	s.catalog, s.env.Context = catalog.New(catalogSource{s}), context.Background()
-	s.resetAll()
+	s.streams = stream.NewSet(s.tx, e.plans, e.limits, s.kept)
+	s.runner = command.NewRunner(s.tx, s.streams, command.Options{MaxStatements: e.options.MaxStatements, Kept: s.kept, CopyIn: opts.CopyIn})
+	s.tx.Env.Objects = catalog.New(catalogSource{s})
+	s.restStatus.Store(uint32(Idle))
 	e.register(s)
 	return s, nil
 }
@@ -130,11 +108,11 @@ func (e *Engine) NewSession(opts SessionOptions) (*Session, error) {
 // Close rolls back, and closes every open result.
 func (s *Session) Close() {
 	s.fatal.CompareAndSwap(nil, errClosed)
-	s.endTransaction(false)
+	s.runner.Rollback()
 	for len(s.results) > 0 {
 		s.results[0].finish(errClosed)
 	}
-	s.dropPortals(func(*portal) bool { return true })
+	s.streams.ClosePortalsAfter(0)
 	s.kept.Reset()
 	s.wake()
 	s.engine.unregister(s)
@@ -144,20 +122,12 @@ func (s *Session) Close() {
 func (s *Session) Key() (pid, secret uint32) { return s.pid, s.secret }
 
 // Cancel stops the running statement with 57014. Any goroutine may call it.
-func (s *Session) Cancel() { s.interrupt(errCanceled) }
-
-func (s *Session) interrupt(cause *sqlerr.Error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.activity.execution != nil {
-		s.activity.execution.cancel(cause)
-	}
-}
+func (s *Session) Cancel() { s.streams.Interrupt(stream.ErrCanceled) }
 
 // terminate may be called from any goroutine.
 func (s *Session) terminate(reason *sqlerr.Error) {
 	if s.fatal.CompareAndSwap(nil, reason) {
-		s.interrupt(reason)
+		s.streams.Interrupt(reason)
 		if s.options.Terminate != nil {
 			s.options.Terminate(reason)
 		}
@@ -170,6 +140,32 @@ func (s *Session) Err() error {
 		return reason
 	}
 	return nil
+}
+
+// Idle is the Status of a session that is in no transaction block.
+const Idle = transaction.Idle
+
+// Status tells whether a transaction block is open or has failed.
+func (s *Session) Status() transaction.Status { return s.tx.Status() }
+
+// Setting is a run-time parameter and its value.
+type Setting struct{ Name, Value string }
+
+// ChangedSettings returns the reported parameters that changed since the last
+// call. The first call returns them all.
+func (s *Session) ChangedSettings() []Setting {
+	current := s.tx.Settings()
+	if s.reported == current {
+		return nil
+	}
+	var changed []Setting
+	for _, p := range settings.All() {
+		if text := current.Of(p); p.Reported && (s.reported == nil || text != s.reported.Of(p)) {
+			changed = append(changed, Setting{p.Name, text})
+		}
+	}
+	s.reported = current
+	return changed
 }
 
 // now is time.Now at half the cost, which shows in a point look-up. It reads the
@@ -192,21 +188,13 @@ func (s *Session) wake() {
 
 // rest notes that the session now waits for its client.
 func (s *Session) rest() {
-	s.setWorking(false)
+	s.tx.SetWorking(false)
 	status := s.Status()
-	if status != s.activity.status { // only this goroutine writes it
-		s.mu.Lock()
-		s.activity.status = status
-		s.mu.Unlock()
+	if uint32(status) != s.restStatus.Load() {
+		s.restStatus.Store(uint32(status))
 	}
 	s.wake()
-	if limit := s.settings.IdleInTransactionTimeout; limit > 0 && status != Idle && len(s.results) == 0 {
+	if limit := s.tx.Settings().IdleInTransactionTimeout; limit > 0 && status != Idle && len(s.results) == 0 {
 		s.idleTimer = time.AfterFunc(limit, func() { s.terminate(errIdle) })
-	}
-}
-
-func (s *Session) notify(severity settings.Severity, code sqlerr.Code, message string) {
-	if s.options.Notice != nil && severity >= s.settings.Quiet {
-		s.options.Notice([...]string{settings.Notice: "NOTICE", settings.Warning: "WARNING"}[severity], string(code), message)
 	}
 }

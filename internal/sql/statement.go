@@ -3,116 +3,28 @@ package sql
 import (
 	"context"
 	"database/sql/driver"
-	"slices"
-	"strings"
+	"io"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
-	"github.com/tpgwire/tpgwire/internal/sql/cache"
+	"github.com/tpgwire/tpgwire/internal/sql/command"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
+	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
 )
 
-// statement is a parsed statement and its plans, which all sessions share.
-type statement struct {
-	// source is the text that positions count in, and text this statement's part of it.
-	source, text string
-	tree         syntax.Statement // nil for an empty text
-	params       int
-	// query is the SELECT that the statement is or holds, if any.
-	query *syntax.Select
-	// mayWrite is a guess from the text. It errs on the side of true.
-	mayWrite bool
-	plans    planSet
-}
-
-var emptyStatement = &statement{}
-
-func newStatement(source, text string, tree syntax.Statement, params int) *statement {
-	st := &statement{source: source, text: text, tree: tree, params: params, query: queryOf(tree)}
-	switch tree := tree.(type) {
-	case *syntax.CreateView, *syntax.DropView:
-		st.mayWrite = true
-	case *syntax.Copy:
-		st.mayWrite = tree.From
-	}
-	st.mayWrite = st.mayWrite || st.query != nil && callsUpdate(text)
-	return st
-}
-
-func callsUpdate(text string) bool {
-	for rest, found := strings.ToLower(text), true; found; {
-		_, rest, found = strings.Cut(rest, graph.UpdateFunction)
-		if next := strings.TrimLeft(rest, "\" \t\r\n"); next != "" && strings.IndexByte("(-/", next[0]) >= 0 { // or a comment
-			return true
-		}
-	}
-	return false
-}
-
-func queryOf(tree syntax.Statement) *syntax.Select {
-	switch tree := tree.(type) {
-	case *syntax.Select:
-		return tree
-	case *syntax.Explain:
-		return queryOf(tree.Statement)
-	case *syntax.Declare:
-		return tree.Query
-	case *syntax.Copy:
-		return copyQuery(tree)
-	}
-	return nil
-}
-
-// parse returns the statements of a text.
-func (e *Engine) parse(text string) ([]*statement, error) {
-	if statements, ok := e.texts.Get(text); ok {
-		return statements, nil
-	}
-	statements, err := parseText(text)
-	if err == nil {
-		e.texts.Offer(text, statements, cache.CostOf(text))
-	}
-	return statements, err
-}
-
-func parseText(text string) (_ []*statement, err error) {
-	defer recoverTo(&err)
-	parsed, err := syntax.Parse(text)
-	if sqlerr.CodeOf(err) == sqlerr.SyntaxError {
-		return nil, graph.PointOutSPARQL(classify(err), text)
-	}
-	statements := make([]*statement, len(parsed))
-	for i, p := range parsed {
-		statements[i] = newStatement(text, text[p.Start:p.End], p.Statement, p.Params)
-	}
-	return statements, err
-}
-
-// parse fails the transaction, and tells the observer, if text does not parse.
-func (s *Session) parse(text string) ([]*statement, error) {
-	statements, err := s.engine.parse(text)
-	if err != nil {
-		return nil, s.refuse(text, err)
-	}
-	return statements, nil
-}
-
-// refuse is fail for a statement that never came to run.
-func (s *Session) refuse(text string, err error) error {
-	err = s.fail(err)
-	if observe := s.engine.options.Observe; observe != nil {
-		observe(Event{User: s.options.User, Text: text, Err: err})
-	}
-	return err
-}
+var (
+	emptyStatement = &planning.Statement{}
+	loadStatement  = &planning.Statement{Text: "COPY quads FROM STDIN", Tree: &syntax.Copy{From: true}}
+)
 
 // Statement is parsed text that is planned again whenever its plan goes stale.
 // It needs no closing.
 type Statement struct {
 	session    *Session
-	statements []*statement
+	statements []*planning.Statement
 }
 
 // Parse prepares text for repeated use with Go values.
@@ -121,7 +33,7 @@ func (s *Session) Parse(text string) (*Statement, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(statements) == 1 && !s.tx.failed {
+	if len(statements) == 1 && !s.tx.Failed() {
 		if err := s.precheck(statements[0]); err != nil {
 			return nil, s.refuse(text, err)
 		}
@@ -129,11 +41,24 @@ func (s *Session) Parse(text string) (*Statement, error) {
 	return &Statement{s, statements}, nil
 }
 
+// precheck reports the errors of a statement that no values of its parameters could cure.
+func (s *Session) precheck(st *planning.Statement) error {
+	if st.Query == nil {
+		return nil
+	}
+	_, err := s.streams.PlanAhead(st, &planning.Call{FromGo: true})
+	switch code := sqlerr.CodeOf(err); {
+	case st.Params == 0, code == sqlerr.SyntaxError, code == sqlerr.UndefinedTable, code == sqlerr.UndefinedColumn:
+		return err
+	}
+	return nil
+}
+
 // NumParams returns the highest parameter number in the text.
 func (st *Statement) NumParams() int {
 	n := 0
 	for _, each := range st.statements {
-		n = max(n, each.params)
+		n = max(n, each.Params)
 	}
 	return n
 }
@@ -155,9 +80,9 @@ func (st *Statement) Query(ctx context.Context, args []driver.NamedValue) (*Resu
 	if err := s.takeArgs(args, st.NumParams()); err != nil {
 		return nil, s.fail(err)
 	}
-	script := Script{session: s, statements: st.statements, call: call{types: s.argTypes, values: s.argValues, fromGo: true}}
+	script := Script{session: s, statements: st.statements, call: planning.Call{Types: s.argTypes, Values: s.argValues, FromGo: true}}
 	if script.Empty() {
-		script.statements = []*statement{emptyStatement}
+		script.statements = []*planning.Statement{emptyStatement}
 	}
 	for {
 		r, err := script.Next(ctx)
@@ -198,68 +123,51 @@ func fromGo(arg driver.Value) (value.Value, *value.Type, error) {
 	return value.FromGo(arg)
 }
 
-// Script is a sequence of statements in one implicit transaction.
-type Script struct {
-	session    *Session
-	statements []*statement
-	call       call
-	next       int
-	last       *Result
+// LoadOptions are the options of COPY quads FROM STDIN.
+type LoadOptions = command.LoadOptions
+
+// Load adds RDF in the current transaction, or in one of its own, and returns
+// the number of statements added.
+func (s *Session) Load(ctx context.Context, data io.Reader, opts LoadOptions) (int64, error) {
+	s.runner.Ensure(transaction.OneStatement)
+	r := s.begin(ctx, loadStatement)
+	r.out.Command, r.commits = "COPY", true
+	err := s.admit(loadStatement)
+	if err == nil {
+		s.tx.SetWorking(true)
+		err = s.runner.Load(&r.out, opts, func() (io.Reader, error) { return data, nil })
+	}
+	r.finish(err)
+	if err := r.Close(); err != nil {
+		return 0, err
+	}
+	return r.out.Changed, nil
 }
 
-// Script parses text. Call Next until it returns nil or an error, and close each
-// result before the next call. No Sync is needed. The script is valid until the
-// session's next one.
-func (s *Session) Script(text string) (*Script, error) {
-	if len(s.prepared) > 0 {
-		delete(s.prepared, "")
+// Begin opens a transaction block.
+func (s *Session) Begin(readOnly bool) error {
+	if readOnly {
+		return s.exec("BEGIN READ ONLY")
 	}
-	s.ClosePortal("")
-	statements, err := s.parse(text)
+	return s.exec("BEGIN")
+}
+
+// Commit ends the transaction block. It returns 25P02 if the block had failed.
+func (s *Session) Commit() error {
+	failed := s.tx.Failed()
+	if err := s.exec("COMMIT"); err != nil || !failed {
+		return err
+	}
+	return sqlerr.New(sqlerr.InFailedSQLTransaction, "the transaction was rolled back, because one of its statements had failed")
+}
+
+// Rollback undoes the transaction block.
+func (s *Session) Rollback() error { return s.exec("ROLLBACK") }
+
+func (s *Session) exec(text string) error {
+	r, err := s.Query(context.Background(), text, nil)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	s.script = Script{session: s, statements: statements}
-	if s.script.Empty() {
-		err = s.Sync()
-	}
-	return &s.script, err
-}
-
-// Empty reports whether the text holds no statement.
-func (sc *Script) Empty() bool { return len(sc.statements) == 0 }
-
-// Next starts the next statement. It returns nil after the last, and after a
-// result that failed.
-func (sc *Script) Next(ctx context.Context) (r *Result, err error) {
-	if sc.next == len(sc.statements) || sc.last != nil && sc.last.err != nil {
-		return nil, nil
-	}
-	s, rest := sc.session, sc.statements[sc.next:]
-	if len(sc.statements) == 1 {
-		s.ensureTransaction(oneStatement)
-	} else if s.ensureTransaction(wholeScript); s.tx.scope != block && s.tx.start.IsZero() {
-		s.tx.scope, s.tx.willWrite = wholeScript, writesAhead(rest)
-	}
-	sc.next++
-	if sc.last, err = s.run(ctx, rest[0], &sc.call, len(rest) == 1); err != nil {
-		sc.next = len(sc.statements)
-	}
-	return sc.last, err
-}
-
-// writesAhead reports whether the implicit transaction that starts with these
-// statements may write.
-func writesAhead(statements []*statement) bool {
-	end := slices.IndexFunc(statements, func(st *statement) bool {
-		switch st.tree.(type) {
-		case *syntax.Begin, *syntax.Commit, *syntax.Rollback:
-			return true
-		}
-		return false
-	})
-	if end >= 0 {
-		statements = statements[:end]
-	}
-	return slices.ContainsFunc(statements, func(st *statement) bool { return st.mayWrite })
+	return r.Close()
 }

@@ -1,39 +1,43 @@
-package sql
+package stream
 
 import (
 	"context"
+	"maps"
 	"slices"
 
+	"github.com/tpgwire/tpgwire/internal/sql/catalog"
+	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
 )
 
-// declare opens a cursor. It streams from its snapshot, also when it is held
+// Declare opens a cursor. It streams from its snapshot, also when it is held
 // beyond its transaction; only one that scrolls keeps its rows.
-func (s *Session) declare(r *Result, st *statement, c *call) (err error) {
-	tree := st.tree.(*syntax.Declare)
+func (o *Output) Declare(st *planning.Statement, c *planning.Call) (err error) {
+	s, tree := o.set, st.Tree.(*syntax.Declare)
 	switch {
 	case tree.Scroll && tree.NoScroll:
 		return sqlerr.New(sqlerr.InvalidCursorDefinition, "cannot specify both SCROLL and NO SCROLL")
-	case !tree.Hold && s.tx.scope < wholeScript:
-		return errNeedsBlock("DECLARE CURSOR")
+	case !tree.Hold && s.tx.Scope() < transaction.WholeScript:
+		return transaction.NeedsBlock("DECLARE CURSOR")
 	}
-	p := &portal{name: tree.Name, statement: st, hold: tree.Hold, binary: tree.Binary, scroll: tree.Scroll, command: "SELECT", counted: true}
+	p := &Portal{name: tree.Name, Statement: st, hold: tree.Hold, binary: tree.Binary, scroll: tree.Scroll, command: "SELECT", counted: true}
 	if err := s.addPortal(p); err != nil {
 		return err
 	}
 	// The cursor outlives the context of this statement.
-	p.stream = s.newStream(context.Background(), r.start)
-	if err := r.borrow(p); err != nil {
+	p.stream = s.newStream(context.Background(), o.Start)
+	if err := o.borrow(p); err != nil {
 		return err
 	}
-	r.stream.enter()
+	o.stream.enter()
 	if _, err = s.openQuery(p.stream, st, c); err != nil {
 		return err
 	}
-	if p.shape = p.stream.shape; p.binary {
-		p.formats = p.shape.binaryFormats()
+	if p.Shape = p.stream.shape; p.binary {
+		p.Formats = BinaryFormats(p.Shape)
 	}
 	if p.scroll {
 		return p.stream.store()
@@ -41,50 +45,42 @@ func (s *Session) declare(r *Result, st *statement, c *call) (err error) {
 	return nil
 }
 
-func (s *Session) closeCursor(tree *syntax.Close) (command string, err error) {
-	if tree.All {
-		s.dropPortals(func(p *portal) bool { return p.name != "" })
-		return "CLOSE CURSOR ALL", nil
+// CloseCursors drops the portals that have a name.
+func (s *Set) CloseCursors() { s.dropPortals(func(p *Portal) bool { return p.name != "" }) }
+
+// Cursors lists the portals that have a name.
+func (s *Set) Cursors() []catalog.Cursor {
+	var all []catalog.Cursor
+	for _, name := range slices.Sorted(maps.Keys(s.portals)) {
+		p := s.portals[name]
+		all = append(all, catalog.Cursor{
+			Name: name, Text: p.Statement.Text, Holdable: p.hold, Binary: p.binary, Scrollable: p.scroll, Created: p.created,
+		})
 	}
-	_, err = s.findPortal("cursor", tree.Cursor)
-	s.ClosePortal(tree.Cursor)
-	return "CLOSE CURSOR", err
+	return all
 }
 
-func (s *Session) fetch(r *Result, tree *syntax.Fetch) error {
-	p, err := s.findPortal("cursor", tree.Cursor)
-	if err != nil {
-		return err
-	}
-	if p.command == "" && p.shape != nil && p.statement.query != nil {
-		// It was bound but not yet executed.
-		if err := s.dispatch(r, p.statement, &p.call); err != nil {
-			return err
-		}
-		p.command, p.counted = r.command, r.counted
-		r.portal, p.stream, p.reader = p, r.stream, r
-	} else if err := r.resume(p); err != nil {
-		return err
-	}
-	r.command, r.counted, r.formats = "FETCH", true, p.formats
+// Fetch narrows the output, which has a cursor's rows, to those that FETCH or MOVE names.
+func (o *Output) Fetch(p *Portal, tree *syntax.Fetch) error {
+	o.Command, o.Counted, o.Formats = "FETCH", true, p.Formats
 	if p.scroll {
-		r.scroll(p, tree)
-	} else if err := r.forward(p, tree); err != nil {
+		o.scroll(p, tree)
+	} else if err := o.forward(p, tree); err != nil {
 		return err
 	}
 	if !tree.Move {
 		return nil
 	}
-	r.command, r.shape = "MOVE", nil
+	o.Command, o.Shape = "MOVE", nil
 	for {
-		if ok, err := r.nextRow(); !ok {
+		if ok, err := o.Next(); !ok {
 			return err
 		}
 	}
 }
 
-// forward skips rows and limits the result, for a cursor that only goes forward.
-func (r *Result) forward(p *portal, tree *syntax.Fetch) error {
+// forward skips rows and limits the output, for a cursor that only goes forward.
+func (o *Output) forward(p *Portal, tree *syntax.Fetch) error {
 	count, skip := tree.Count, int64(0)
 	switch tree.Direction {
 	case syntax.Backward:
@@ -105,17 +101,17 @@ func (r *Result) forward(p *portal, tree *syntax.Fetch) error {
 			WithHint("Declare it with SCROLL option to enable backward scan.")
 	}
 	for ; skip > 0; skip-- {
-		if ok, err := r.stream.next(); !ok {
+		if ok, err := o.stream.next(); !ok {
 			return err
 		}
 		p.position++
 	}
-	r.limit = count
+	o.limit = count
 	return nil
 }
 
-// scroll moves a cursor that has all its rows, and makes those it passes the result.
-func (r *Result) scroll(p *portal, tree *syntax.Fetch) {
+// scroll moves a cursor that has all its rows, and makes those it passes the output.
+func (o *Output) scroll(p *Portal, tree *syntax.Fetch) {
 	all := p.stream.stored
 	size, from := int64(len(all)), p.position
 	if p.atEnd {
@@ -151,10 +147,10 @@ func (r *Result) scroll(p *portal, tree *syntax.Fetch) {
 		rows = slices.Clone(between(to, from-1))
 		slices.Reverse(rows)
 	}
-	r.leaveStream(false)
+	o.Close(false)
 	p.position, p.atEnd = min(to, size), to > size
 	p.stream.position = int(p.position)
-	r.stream = r.session.newStream(context.Background(), r.start)
-	r.give(p.shape, rows)
-	r.watch()
+	o.stream = o.set.newStream(context.Background(), o.Start)
+	o.Give(p.Shape, rows)
+	o.watch()
 }

@@ -2,7 +2,6 @@ package sql
 
 import (
 	"cmp"
-	"maps"
 	"net/netip"
 	"slices"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 )
 
 // catalogSource shows a session to pg_catalog.
@@ -36,35 +36,35 @@ func (c catalogSource) Schemas() []catalog.Schema { return graph.Schemas() }
 
 func (c catalogSource) Relations() ([]catalog.Relation, error) {
 	s := c.s
-	if running := s.running; running != nil && running.snapshot != nil {
-		return s.engine.graph.Relations(&running.execution, running.snapshot)
+	if snapshot := s.streams.Reading(); snapshot != nil {
+		return s.engine.graph.Relations(s.tx.Env.Context, snapshot)
 	}
-	snapshot, err := s.preview()
+	snapshot, err := s.tx.Preview()
 	if err != nil {
 		return nil, err
 	}
 	defer snapshot.Release()
-	return s.engine.graph.Relations(s.env.Context, snapshot)
+	return s.engine.graph.Relations(s.tx.Env.Context, snapshot)
 }
 
-func (c catalogSource) SearchPath() []string { return c.s.settings.SearchPath }
+func (c catalogSource) SearchPath() []string { return c.s.tx.Settings().SearchPath }
 
 func (c catalogSource) Settings() []catalog.Setting {
 	var all []catalog.Setting
 	for _, p := range settings.All() {
-		text, _ := c.s.show(p.Name)
+		text, _ := c.s.tx.Show(p.Name)
 		all = append(all, catalog.Setting{
-			Name: p.Name, Value: p.InUnit(text), Unit: p.Unit, Default: p.InUnit(c.s.initial.Of(p)),
+			Name: p.Name, Value: p.InUnit(text), Unit: p.Unit, Default: p.InUnit(c.s.tx.Initial().Of(p)),
 			Type: string(p.Kind), Description: p.Description, ReadOnly: p.Fixed,
 		})
 	}
 	return all
 }
 
-func (c catalogSource) Setting(name string) (string, error) { return c.s.show(name) }
+func (c catalogSource) Setting(name string) (string, error) { return c.s.tx.Show(name) }
 
 func (c catalogSource) SetSetting(name, setting string, local bool) error {
-	return c.s.set(name, setting, local)
+	return c.s.tx.Set(name, setting, local)
 }
 
 // Roles lists the users who are connected. Who else could be is not the engine's to know.
@@ -82,30 +82,28 @@ func (s *Session) oversees(other *Session) bool {
 	return s.options.User == other.options.User || !s.options.ReadOnly && other.options.ReadOnly
 }
 
-var idleStates = map[TxStatus]string{
-	Idle:          "idle",
-	InTransaction: "idle in transaction",
-	Failed:        "idle in transaction (aborted)",
+var idleStates = map[transaction.Status]string{
+	transaction.Idle:          "idle",
+	transaction.InTransaction: "idle in transaction",
+	transaction.Failed:        "idle in transaction (aborted)",
 }
 
 func (c catalogSource) Activity() []catalog.Activity {
 	var all []catalog.Activity
 	for _, s := range c.s.engine.allSessions() {
-		s.mu.Lock()
-		a := s.activity
-		s.mu.Unlock()
+		a, status := s.streams.Activity(), transaction.Status(s.restStatus.Load())
 		row := catalog.Activity{
-			PID: int32(s.pid), Database: s.options.Database, User: s.options.User, Application: a.application,
+			PID: int32(s.pid), Database: s.options.Database, User: s.options.User, Application: s.tx.Application(),
 			Query: "<insufficient privilege>",
 		}
 		if c.s.oversees(s) {
-			row.Client, row.Query, row.SessionStart, row.QueryStart = s.clientAddr(), a.query, s.opened, a.queryStart
-			row.State, row.StateChange = "active", a.queryStart
-			if a.execution == nil {
-				row.State, row.StateChange = idleStates[a.status], cmp.Or(a.queryStart, s.opened).Add(a.queryTime)
+			row.Client, row.Query, row.SessionStart, row.QueryStart = s.clientAddr(), a.Query, s.opened, a.QueryStart
+			row.State, row.StateChange = "active", a.QueryStart
+			if !a.Running {
+				row.State, row.StateChange = idleStates[status], cmp.Or(a.QueryStart, s.opened).Add(a.QueryTime)
 			}
-			if a.execution != nil || a.status != Idle {
-				row.TransactionStart = a.transactionStart
+			if a.Running || status != Idle {
+				row.TransactionStart = a.TransactionStart
 			}
 		}
 		all = append(all, row)
@@ -129,24 +127,7 @@ func (c catalogSource) Signal(pid int32, terminate bool) (bool, error) {
 }
 
 func (c catalogSource) PreparedStatements() []catalog.PreparedStatement {
-	var all []catalog.PreparedStatement
-	for _, name := range slices.Sorted(maps.Keys(c.s.prepared)) {
-		if p := c.s.prepared[name]; name != "" {
-			all = append(all, catalog.PreparedStatement{
-				Name: name, Text: p.statement.text, Prepared: p.created, Parameters: p.types, FromSQL: p.fromSQL,
-			})
-		}
-	}
-	return all
+	return c.s.runner.PreparedStatements()
 }
 
-func (c catalogSource) Cursors() []catalog.Cursor {
-	var all []catalog.Cursor
-	for _, name := range slices.Sorted(maps.Keys(c.s.portals)) {
-		p := c.s.portals[name]
-		all = append(all, catalog.Cursor{
-			Name: name, Text: p.statement.text, Holdable: p.hold, Binary: p.binary, Scrollable: p.scroll, Created: p.created,
-		})
-	}
-	return all
-}
+func (c catalogSource) Cursors() []catalog.Cursor { return c.s.streams.Cursors() }

@@ -1,4 +1,4 @@
-package sql
+package stream
 
 import (
 	"context"
@@ -7,24 +7,23 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tpgwire/tpgwire/internal/sql/fault"
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
+	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/query"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/value"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
-// The format codes of the protocol.
-const (
-	textFormat   = 0
-	binaryFormat = 1
-)
+// updateCommand names a write by SPARQL in messages.
+const updateCommand = graph.UpdateFunction + "()"
 
 // stream is the work of one statement and the rows that come of it. It holds its
 // own snapshot, so it may outlive the transaction that opened it.
 type stream struct {
-	session   *Session
+	set       *Set
 	execution execution
 	snapshot  *store.Snapshot
 	// now and start are what now() and statement_timestamp() give.
@@ -34,7 +33,7 @@ type stream struct {
 	committed bool
 	changed   int64
 	params    []value.Value
-	shape     *shape
+	shape     *planning.Shape
 
 	// The rows come from one of three places. A plan that is a bare scan of the
 	// graph is read directly, as ids; columns then picks the result's cells.
@@ -50,19 +49,19 @@ type stream struct {
 	row []value.Value // the current one, unless direct is set
 }
 
-func (s *Session) newStream(ctx context.Context, start time.Time) *stream {
+func (s *Set) newStream(ctx context.Context, start time.Time) *stream {
 	st := s.spareStream
 	if s.spareStream = nil; st == nil {
-		st = &stream{session: s}
-		st.execution.budget, st.execution.statement = s.engine.NewBudget(), st
+		st = &stream{set: s}
+		st.execution.budget, st.execution.statement = s.limits.NewBudget(), st
 	}
-	st.execution.parent, st.now, st.start = ctx, s.tx.start, start
+	st.execution.parent, st.now, st.start = ctx, s.tx.Start(), start
 	st.execution.cause.Store(nil)
 	return st
 }
 
 // Env implements graph.Session.
-func (st *stream) Env() *function.Env { return &st.session.env }
+func (st *stream) Env() *function.Env { return &st.set.tx.Env }
 
 // Snapshot implements graph.Session.
 func (st *stream) Snapshot() *store.Snapshot { return st.snapshot }
@@ -72,7 +71,7 @@ func (st *stream) Analyzing() bool { return st.analyzing }
 
 // Write implements graph.Session.
 func (st *stream) Write(change func(context.Context, *store.Tx) (int64, error)) (int64, error) {
-	tx, err := st.session.writeTx(&st.execution, updateCommand)
+	tx, err := st.set.tx.Write(&st.execution, updateCommand)
 	if err != nil {
 		return 0, err
 	}
@@ -83,23 +82,23 @@ func (st *stream) Write(change func(context.Context, *store.Tx) (int64, error)) 
 
 // enter points the session's functions at this stream.
 func (st *stream) enter() {
-	if s := st.session; s.running != st {
+	if s := st.set; s.running != st {
 		s.running = st
-		s.env.Context, s.env.Now, s.env.StatementStart = &st.execution, st.now, st.start
+		s.tx.Env.Context, s.tx.Env.Now, s.tx.Env.StatementStart = &st.execution, st.now, st.start
 	}
 }
 
 // open starts a plan, with st.params.
-func (st *stream) open(p *plan) error {
-	st.shape = p.shape
-	if p.direct == nil {
-		st.rows = p.query.Open(&st.execution, st, st.params)
+func (st *stream) open(p *planning.Plan) error {
+	st.shape = p.Shape
+	if p.Direct == nil {
+		st.rows = p.Query.Open(&st.execution, st, st.params)
 		return nil
 	}
-	ok, err := p.query.DirectInput(&st.execution, st, st.params, &st.input)
+	ok, err := p.Query.DirectInput(&st.execution, st, st.params, &st.input)
 	if ok && err == nil {
-		st.direct, err = p.direct.OpenDirect(&st.execution, st, &st.input)
-		st.columns = p.columns
+		st.direct, err = p.Direct.OpenDirect(&st.execution, st, &st.input)
+		st.columns = p.DirectColumns
 	}
 	return err
 }
@@ -108,14 +107,14 @@ func (st *stream) open(p *plan) error {
 func (st *stream) step() bool { return st.direct != nil && st.direct.Step() }
 
 func (st *stream) refill() (ok bool, err error) {
-	defer recoverTo(&err)
+	defer fault.Recover(&err)
 	if err := st.execution.Err(); err != nil && !st.committed {
 		return false, err
 	}
 	st.enter()
-	if st.session.tx.writing {
-		st.session.setWorking(true)
-		defer st.session.setWorking(false)
+	if st.set.tx.Writing() {
+		st.set.tx.SetWorking(true)
+		defer st.set.tx.SetWorking(false)
 	}
 	switch {
 	case st.direct != nil:
@@ -145,7 +144,7 @@ func (st *stream) take(limit int64, into *stream) (rows [][]value.Value, err err
 		if ok, err := st.next(); !ok {
 			return rows, err
 		}
-		row, size := make([]value.Value, len(st.shape.types)), 32
+		row, size := make([]value.Value, len(st.shape.Types)), 32
 		for i := range row {
 			if row[i], err = st.value(i); err != nil {
 				return nil, err
@@ -179,20 +178,20 @@ func (st *stream) value(column int) (value.Value, error) {
 }
 
 func (st *stream) values(dest []driver.Value) (err error) {
-	defer recoverTo(&err)
+	defer fault.Recover(&err)
 	if st.direct != nil {
 		return st.direct.GoValues(dest, st.columns)
 	}
-	for i, t := range st.shape.types {
-		dest[i] = value.ToGo(st.row[i], t, &st.session.env.Format)
+	for i, t := range st.shape.Types {
+		dest[i] = value.ToGo(st.row[i], t, &st.set.tx.Env.Format)
 	}
 	return nil
 }
 
 func (st *stream) appendRow(dst []byte, formats []int16) (_ []byte, err error) {
-	defer recoverTo(&err)
-	dst = binary.BigEndian.AppendUint16(dst, uint16(len(st.shape.types)))
-	for i := range st.shape.types {
+	defer fault.Recover(&err)
+	dst = binary.BigEndian.AppendUint16(dst, uint16(len(st.shape.Types)))
+	for i := range st.shape.Types {
 		dst = append(dst, 0xFF, 0xFF, 0xFF, 0xFF) // the length of a NULL
 		var null bool
 		start := len(dst)
@@ -207,7 +206,7 @@ func (st *stream) appendRow(dst []byte, formats []int16) (_ []byte, err error) {
 }
 
 func (st *stream) appendText(dst []byte, column int) (_ []byte, null bool, err error) {
-	defer recoverTo(&err)
+	defer fault.Recover(&err)
 	return st.appendCell(dst, column, false)
 }
 
@@ -218,13 +217,13 @@ func (st *stream) appendCell(dst []byte, column int, asBinary bool) (_ []byte, n
 		}
 	}
 	v, err := st.value(column)
-	switch t := st.shape.types[column]; {
+	switch t := st.shape.Types[column]; {
 	case err != nil || v.IsNull():
 		return dst, true, err
 	case asBinary:
 		return value.AppendBinary(dst, v, t), false, nil
 	default:
-		return value.AppendText(dst, v, t, &st.session.env.Format), false, nil
+		return value.AppendText(dst, v, t, &st.set.tx.Env.Format), false, nil
 	}
 }
 
@@ -233,7 +232,7 @@ func (st *stream) closePlan() {
 	direct, rows := st.direct, st.rows
 	st.direct, st.rows, st.row = nil, nil, nil
 	var ignored error
-	defer recoverTo(&ignored)
+	defer fault.Recover(&ignored)
 	if direct != nil {
 		direct.Close()
 	} else if rows != nil {
@@ -243,14 +242,14 @@ func (st *stream) closePlan() {
 
 // close must be called once, as the stream is then used again.
 func (st *stream) close() {
-	s := st.session
+	s := st.set
 	st.closePlan()
 	st.execution.end()
 	if st.snapshot != nil {
 		st.snapshot.Release()
 	}
 	if s.running == st {
-		s.running, s.env.Context, s.env.Now = nil, context.Background(), time.Time{}
+		s.running, s.tx.Env.Context, s.tx.Env.Now = nil, context.Background(), time.Time{}
 	}
 	if !st.execution.shared.Load() {
 		st.params = slices.Delete(st.params, 0, len(st.params))

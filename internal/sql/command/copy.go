@@ -1,54 +1,41 @@
-package sql
+package command
 
 import (
-	"context"
 	"fmt"
 	"io"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 	"github.com/tpgwire/tpgwire/internal/sql/copyout"
+	"github.com/tpgwire/tpgwire/internal/sql/fault"
+	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/stream"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
-// copyQuery returns the query whose rows COPY TO writes, and nil for COPY FROM.
-func copyQuery(tree *syntax.Copy) *syntax.Select {
-	if tree.From || tree.Query != nil {
-		return tree.Query
-	}
-	body := &syntax.SimpleSelect{From: []syntax.TableExpr{&syntax.TableRef{At: tree.Table.At, Name: tree.Table}}}
-	for _, column := range tree.Columns {
-		body.Targets = append(body.Targets, syntax.Target{Expr: &syntax.ColumnRef{At: column.At, Parts: []syntax.Ident{column}}})
-	}
-	if len(tree.Columns) == 0 {
-		body.Targets = []syntax.Target{{Expr: &syntax.ColumnRef{Star: true}}}
-	}
-	return &syntax.Select{Body: body}
-}
-
 var errServerFile = sqlerr.New(sqlerr.InsufficientPrivilege, "COPY cannot use the server's files or programs").
 	WithHint(`Use STDIN or STDOUT, as psql's \copy does.`)
 
-func (s *Session) copyOut(r *Result, st *statement, c *call) error {
-	tree := st.tree.(*syntax.Copy)
+func (r *Runner) copyOut(out *stream.Output, st *planning.Statement, c *planning.Call) error {
+	tree := st.Tree.(*syntax.Copy)
 	if !tree.Client {
 		return errServerFile
 	}
-	p, err := s.ready(r.stream, st, c, true)
+	p, err := out.Plan(st, c, true)
 	if err != nil {
 		return err
 	}
 	// The options are judged before the query can have any effect.
-	if r.copying, err = copyout.New(tree.Options, p.shape.names); err != nil {
+	if out.Copying, err = copyout.New(tree.Options, p.Shape.Names); err != nil {
 		return err
 	}
-	if r.copying.Binary {
-		r.formats = p.shape.binaryFormats()
+	if out.Copying.Binary {
+		out.Formats = stream.BinaryFormats(p.Shape)
 	}
-	return s.runQuery(r, st, c)
+	return out.Query(st, c)
 }
 
 // LoadOptions are the options of COPY quads FROM STDIN.
@@ -86,35 +73,15 @@ func loadOptions(tree *syntax.Copy) (opts LoadOptions, err error) {
 	return opts, nil
 }
 
-func (s *Session) copyIn(r *Result, tree *syntax.Copy) error {
+func (r *Runner) copyIn(out *stream.Output, tree *syntax.Copy) error {
 	opts, err := loadOptions(tree)
 	if err != nil {
 		return err
 	}
-	if s.options.CopyIn == nil {
+	if r.options.CopyIn == nil {
 		return sqlerr.Unsupported("COPY FROM STDIN without a server").WithHint("Use the driver's Load function, or the load command.")
 	}
-	return s.load(r, opts, s.options.CopyIn)
-}
-
-var loadStatement = &statement{text: "COPY quads FROM STDIN", tree: &syntax.Copy{From: true}}
-
-// Load adds RDF in the current transaction, or in one of its own, and returns
-// the number of statements added.
-func (s *Session) Load(ctx context.Context, data io.Reader, opts LoadOptions) (int64, error) {
-	s.ensureTransaction(oneStatement)
-	r := s.begin(ctx, loadStatement)
-	r.command, r.commits = "COPY", true
-	err := s.admit(loadStatement)
-	if err == nil {
-		s.setWorking(true)
-		err = s.load(r, opts, func() (io.Reader, error) { return data, nil })
-	}
-	r.finish(err)
-	if err := r.Close(); err != nil {
-		return 0, err
-	}
-	return r.changed, nil
+	return r.Load(out, opts, r.options.CopyIn)
 }
 
 func (opts LoadOptions) parse() (options store.LoadOptions, err error) {
@@ -132,27 +99,18 @@ func (opts LoadOptions) parse() (options store.LoadOptions, err error) {
 	return options, nil
 }
 
-// load asks for the data only when nothing else can refuse the statement. It does
-// not take the writer's turn: the store does, once it has read the data.
-func (s *Session) load(r *Result, opts LoadOptions, open func() (io.Reader, error)) (err error) {
-	defer recoverTo(&err)
-	ctx := &r.stream.execution
+// Load adds the RDF that open returns.
+func (r *Runner) Load(out *stream.Output, opts LoadOptions, open func() (io.Reader, error)) (err error) {
+	defer fault.Recover(&err)
+	ctx := out.Context()
 	options, err := opts.parse()
 	if err != nil {
 		return err
 	}
-	if err := s.mayWrite("COPY FROM"); err != nil {
-		return err
-	}
-	tx, err := s.storeTx(ctx)
+	tx, data, err := r.tx.Load(ctx, open)
 	if err != nil {
 		return err
 	}
-	data, err := open()
-	if err != nil {
-		return err
-	}
-	s.tx.queried, s.tx.writing = true, true
 	loaded, err := tx.Load(ctx, []rdfio.Source{{Name: "the input", Reader: data}}, options)
 	if err != nil {
 		return err
@@ -161,12 +119,12 @@ func (s *Session) load(r *Result, opts LoadOptions, open func() (io.Reader, erro
 	if _, err := io.Copy(io.Discard, data); err != nil {
 		return err
 	}
-	r.count, r.changed, r.wrote = loaded.Added, loaded.Added, true
+	out.Count, out.Changed, out.Wrote = loaded.Added, loaded.Added, true
 	for _, problem := range loaded.Problems {
-		s.notify(settings.Warning, sqlerr.Warning, problem.String())
+		r.tx.Notify(settings.Warning, sqlerr.Warning, problem.String())
 	}
 	if loaded.Skipped+loaded.Repaired > 0 {
-		s.notify(settings.Warning, sqlerr.Warning, fmt.Sprintf("skipped %d statements and repaired %d", loaded.Skipped, loaded.Repaired))
+		r.tx.Notify(settings.Warning, sqlerr.Warning, fmt.Sprintf("skipped %d statements and repaired %d", loaded.Skipped, loaded.Repaired))
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package sql
+package stream
 
 import (
 	"context"
@@ -7,15 +7,15 @@ import (
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/budget"
+	"github.com/tpgwire/tpgwire/internal/sql/fault"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
 	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 )
 
-var (
-	errCanceled         = sqlerr.New(sqlerr.QueryCanceled, "canceling statement due to user request")
-	errStatementTimeout = sqlerr.New(sqlerr.QueryCanceled, "canceling statement due to statement timeout")
-	errLockTimeout      = sqlerr.New(sqlerr.LockNotAvailable, "canceling statement due to lock timeout")
-)
+// ErrCanceled ends a statement at its client's request.
+var ErrCanceled = sqlerr.New(sqlerr.QueryCanceled, "canceling statement due to user request")
+
+var errStatementTimeout = sqlerr.New(sqlerr.QueryCanceled, "canceling statement due to statement timeout")
 
 // execution is the context of one running statement: its caller's context, plus
 // a memory budget and a way to be cancelled. Unlike package context's, it can
@@ -66,7 +66,7 @@ func (e *execution) Done() <-chan struct{} {
 		if e.cause.Load() != nil {
 			close(e.done)
 		} else {
-			e.unfollow = context.AfterFunc(e.parent, func() { e.cancel(errCanceled) })
+			e.unfollow = context.AfterFunc(e.parent, func() { e.cancel(ErrCanceled) })
 		}
 	}
 	return e.done
@@ -99,7 +99,7 @@ func (e *execution) stopClock() {
 func (e *execution) end() {
 	e.stopClock()
 	if e.shared.Load() {
-		e.cancel(errCanceled)
+		e.cancel(ErrCanceled)
 		if e.unfollow != nil {
 			e.unfollow()
 		}
@@ -110,12 +110,7 @@ func (e *execution) end() {
 // interruption says why the execution was cancelled. It is nil if it was not.
 func (e *execution) interruption() *sqlerr.Error {
 	if err := e.parent.Err(); err != nil {
-		return interruptedBy(err)
+		return fault.InterruptedBy(err)
 	}
 	return e.cause.Load()
-}
-
-// interruptedBy wraps a context's error, so that callers can test for it.
-func interruptedBy(err error) *sqlerr.Error {
-	return sqlerr.New(sqlerr.QueryCanceled, "canceling statement: %w", err)
 }

@@ -1,4 +1,4 @@
-package sql
+package planning
 
 import (
 	"reflect"
@@ -15,26 +15,27 @@ type Column struct {
 	Size     int16  // pg_type.typlen
 	Modifier int32  // -1 if none
 	TypeName string // pg_type.typname, such as "int8"
-	// GoType is the type of the column's non-NULL cells in Result.Values.
+	// GoType is the type of the column's non-NULL cells as Go values.
 	GoType reflect.Type
 }
 
-// shape is the columns of a result, in the forms in which they are asked for.
+// Shape is the columns of a result, in the forms in which they are asked for.
 // It is immutable once built.
-type shape struct {
-	columns []Column
-	names   []string
-	types   []*value.Type
+type Shape struct {
+	Columns []Column
+	Names   []string
+	Types   []*value.Type
 }
 
-func newShape() *shape { return &shape{columns: []Column{}, names: []string{}} }
+func newShape() *Shape { return &Shape{Columns: []Column{}, Names: []string{}} }
 
-func (s *shape) add(name string, t *value.Type, typmod value.Typmod) {
-	s.columns = append(s.columns, Column{name, uint32(t.OID), t.Size, int32(typmod), t.Name, goType(t)})
-	s.names, s.types = append(s.names, name), append(s.types, t)
+func (s *Shape) add(name string, t *value.Type, typmod value.Typmod) {
+	s.Columns = append(s.Columns, Column{name, uint32(t.OID), t.Size, int32(typmod), t.Name, goType(t)})
+	s.Names, s.Types = append(s.Names, name), append(s.Types, t)
 }
 
-func textShape(names ...string) *shape {
+// TextShape returns the shape of text columns with these names.
+func TextShape(names ...string) *Shape {
 	s := newShape()
 	for _, name := range names {
 		s.add(name, value.Text, value.NoTypmod)
@@ -42,12 +43,9 @@ func textShape(names ...string) *shape {
 	return s
 }
 
-func (s *shape) equal(other *shape) bool {
-	return s == other || s != nil && other != nil && slices.Equal(s.columns, other.columns)
+func (s *Shape) equal(other *Shape) bool {
+	return s == other || s != nil && other != nil && slices.Equal(s.Columns, other.Columns)
 }
-
-// binaryFormats returns the format codes that make every column binary.
-func (s *shape) binaryFormats() []int16 { return slices.Repeat([]int16{binaryFormat}, len(s.columns)) }
 
 func goType(t *value.Type) reflect.Type {
 	switch t {

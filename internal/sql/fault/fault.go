@@ -1,4 +1,5 @@
-package sql
+// Package fault turns the errors and panics of the layers beneath SQL into errors with a SQLSTATE.
+package fault
 
 import (
 	"context"
@@ -13,18 +14,15 @@ import (
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
-var errAborted = sqlerr.New(sqlerr.InFailedSQLTransaction,
-	"current transaction is aborted, commands ignored until end of transaction block")
-
-// classify gives any error from below its SQLSTATE.
-func classify(err error) *sqlerr.Error {
+// Classify gives any error from below its SQLSTATE.
+func Classify(err error) *sqlerr.Error {
 	if e, ok := errors.AsType[*sqlerr.Error](err); ok {
 		return e
 	}
 	wrap := func(code sqlerr.Code) *sqlerr.Error { return sqlerr.New(code, "%w", err) }
 	switch {
-	case isInterruption(err):
-		return interruptedBy(err)
+	case IsInterruption(err):
+		return InterruptedBy(err)
 	case errors.Is(err, store.ErrConflict):
 		return wrap(sqlerr.SerializationFailure).WithHint("The transaction might succeed if retried.")
 	case errors.Is(err, store.ErrReadOnly):
@@ -54,8 +52,14 @@ func has[E error](err error) bool {
 	return ok
 }
 
-func isInterruption(err error) bool {
+// IsInterruption reports whether err is that of a context.
+func IsInterruption(err error) bool {
 	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
+}
+
+// InterruptedBy wraps a context's error, so that callers can test for it.
+func InterruptedBy(err error) *sqlerr.Error {
+	return sqlerr.New(sqlerr.QueryCanceled, "canceling statement: %w", err)
 }
 
 // panicError turns what recover returned into the error of one statement.
@@ -67,19 +71,10 @@ func panicError(recovered any) error {
 	return sqlerr.New(sqlerr.InternalError, "internal error: %v", recovered).WithDetail("%s", debug.Stack())
 }
 
-// recoverTo is deferred by the functions through which a statement's work runs,
+// Recover is deferred by the functions through which a statement's work runs,
 // so that a panic ends that statement alone.
-func recoverTo(err *error) {
+func Recover(err *error) {
 	if recovered := recover(); recovered != nil {
 		*err = panicError(recovered)
 	}
-}
-
-// withoutPosition is for an error whose position counts in another text than
-// the one that the client has just sent.
-func withoutPosition(err error) error {
-	if e, ok := errors.AsType[*sqlerr.Error](err); ok {
-		return e.At(-1)
-	}
-	return err
 }

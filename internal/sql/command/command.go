@@ -1,0 +1,155 @@
+// Package command does the work of each kind of statement. [Runner.Run] lists the
+// kinds, and each family of them has a file.
+package command
+
+import (
+	"errors"
+	"io"
+
+	"github.com/tpgwire/tpgwire/internal/budget"
+	"github.com/tpgwire/tpgwire/internal/sql/planning"
+	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sql/stream"
+	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sql/transaction"
+)
+
+// Runner runs the statements of one session, and holds those that it has prepared.
+type Runner struct {
+	tx       *transaction.State
+	streams  *stream.Set
+	options  Options
+	prepared map[string]*prepared
+}
+
+// Options configure a Runner.
+type Options struct {
+	// MaxStatements bounds the named prepared statements, and Kept is charged for them.
+	MaxStatements int
+	Kept          *budget.Budget
+	// CopyIn returns the client's data for COPY FROM STDIN. It may be nil.
+	CopyIn func() (io.Reader, error)
+}
+
+// NewRunner returns a runner over a session's transaction state and streams.
+func NewRunner(tx *transaction.State, streams *stream.Set, opts Options) *Runner {
+	return &Runner{tx, streams, opts, map[string]*prepared{}}
+}
+
+// Run does the work of a statement, and leaves its rows and its tag in out.
+func (r *Runner) Run(out *stream.Output, st *planning.Statement, c *planning.Call) (err error) {
+	switch tree := st.Tree.(type) {
+	case nil:
+	case *syntax.Select:
+		out.Command, out.Counted = "SELECT", true
+		return out.Query(st, c)
+	case *syntax.Explain:
+		out.Command = "EXPLAIN"
+		return r.explain(out, st, c)
+	case *syntax.Copy:
+		out.Command, out.Counted = "COPY", true
+		if tree.From {
+			return r.copyIn(out, tree)
+		}
+		return r.copyOut(out, st, c)
+
+	case *syntax.Begin:
+		if out.Command = "BEGIN"; tree.Start {
+			out.Command = "START TRANSACTION"
+		}
+		r.tx.BeginBlock()
+		return r.setModes(tree.Modes, "", true)
+	case *syntax.Commit:
+		out.Command, err = r.endBlock("COMMIT", tree.Chain)
+	case *syntax.Rollback:
+		out.Command, err = r.endBlock("ROLLBACK", tree.Chain)
+	case *syntax.Savepoint:
+		out.Command, err = "SAVEPOINT", r.tx.Savepoint(out.Context(), tree.Name, r.streams.Mark())
+	case *syntax.Release:
+		out.Command, err = "RELEASE", r.tx.Release(tree.Name)
+	case *syntax.RollbackTo:
+		out.Command, err = "ROLLBACK", r.rollbackTo(tree.Name)
+
+	case *syntax.Set:
+		out.Command, err = "SET", r.runSet(tree)
+	case *syntax.SetTransaction:
+		out.Command, err = "SET", r.runSetTransaction(tree)
+	case *syntax.Reset:
+		if out.Command = "RESET"; !tree.All {
+			return r.tx.Reset(tree.Name, false)
+		}
+		r.tx.ResetAll()
+	case *syntax.Show:
+		rows, err := r.showRows(tree)
+		out.Command = "SHOW"
+		out.Give(showShape(tree), rows)
+		return err
+	case *syntax.Discard:
+		out.Command, err = "DISCARD "+tree.What, r.discard(tree.What)
+
+	case *syntax.Declare:
+		out.Command, err = "DECLARE CURSOR", out.Declare(st, c)
+	case *syntax.Fetch:
+		return r.fetch(out, tree)
+	case *syntax.Close:
+		out.Command, err = r.closeCursor(tree)
+	case *syntax.Prepare:
+		out.Command, err = "PREPARE", r.prepareSQL(st, tree)
+	case *syntax.Execute:
+		target, targetCall, err := r.executeCall(out, tree, c)
+		if err != nil {
+			return err
+		}
+		return withoutPosition(r.Run(out, target, targetCall))
+	case *syntax.Deallocate:
+		out.Command, err = r.deallocate(tree)
+
+	case *syntax.CreateView:
+		out.Command = "CREATE VIEW"
+		return createView(out, st, tree)
+	case *syntax.DropView:
+		out.Command = "DROP VIEW"
+		return r.dropView(out, tree)
+
+	case *syntax.Unlisten:
+		out.Command = "UNLISTEN" // connection pools send it, and nobody can be listening
+	case *syntax.Listen:
+		return sqlerr.Unsupported("LISTEN")
+	case *syntax.Unsupported:
+		return unsupported(tree)
+	}
+	return err
+}
+
+func unsupported(tree *syntax.Unsupported) error {
+	err := sqlerr.Unsupported("%s", tree.Name).At(tree.Pos())
+	switch tree.Name {
+	case "INSERT", "UPDATE", "DELETE", "MERGE", "TRUNCATE":
+		return err.WithHint("Change the data with sparql_update(), or load RDF with COPY quads FROM STDIN.")
+	case "CREATE TABLE", "CREATE MATERIALIZED VIEW":
+		return err.WithHint("CREATE VIEW gives a query a name.")
+	}
+	return err
+}
+
+// withoutPosition is for an error whose position counts in another text than
+// the one that the client has just sent.
+func withoutPosition(err error) error {
+	if e, ok := errors.AsType[*sqlerr.Error](err); ok {
+		return e.At(-1)
+	}
+	return err
+}
+
+func (r *Runner) discard(what string) error {
+	if what != "ALL" {
+		return nil // plans check themselves, and there are no sequences or temporary tables
+	}
+	if r.tx.Scope() >= transaction.WholeScript {
+		return sqlerr.New(sqlerr.ActiveSQLTransaction, "DISCARD ALL cannot run inside a transaction block")
+	}
+	r.streams.ClosePortalsAfter(0)
+	r.deallocateAll()
+	r.tx.ResetAll()
+	return nil
+}
