@@ -40,6 +40,7 @@ var sections = []section{
 	{"orders", "The join's label order, beside other orders and pairwise joins", benchOrders},
 	{"sql-tpch", "TPC-H 0.1 over class tables, beside DuckDB and PostgreSQL", benchSQL(tpch(smallTPCH), target{mean: 1, slowest: 4})},
 	{"sql-dashboard", "Dashboard queries that join by IRI, beside DuckDB and PostgreSQL", benchSQL(sqlwork.Dashboard, target{mean: 0.5, slowest: 2})},
+	{"sql-warehouse", "Reports over a retailer's warehouse, beside DuckDB and PostgreSQL", benchSQL(warehouse, target{mean: 1, slowest: 8})},
 	{"sql-scale", "TPC-H 1, beside TPC-H 0.1", benchSQLScale},
 	{"sql-delta", "TPC-H 0.1 with 1% of the statements changed and not merged", benchSQLDelta},
 	{"sql-cold", "The first run after opening the store, beside the warm time", benchSQLCold},

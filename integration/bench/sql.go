@@ -25,6 +25,8 @@ func tpch(scale float64) sqlSource {
 	return func() (sqlwork.Workload, error) { return sqlwork.TPCH(scale) }
 }
 
+func warehouse() (sqlwork.Workload, error) { return sqlwork.Warehouse(1), nil }
+
 func (s *setting) sqlWork(source sqlSource) (w sqlWork, err error) {
 	if w.Workload, err = source(); err != nil {
 		return w, err
@@ -96,7 +98,7 @@ func benchSQLSpill(s *setting) error {
 }
 
 func benchSQLCold(s *setting) (failures error) {
-	for _, source := range []sqlSource{tpch(smallTPCH), sqlwork.Dashboard} {
+	for _, source := range []sqlSource{tpch(smallTPCH), sqlwork.Dashboard, warehouse} {
 		w, err := s.sqlWork(source)
 		if errors.Is(err, errNoQueries) {
 			continue

@@ -9,9 +9,9 @@ import (
 	"github.com/tpgwire/tpgwire/integration/internal/tables"
 )
 
-// changeEvery is how many rows there are to each that changes. About 85% of such a
+// changeEvery is how many rows there are to each that changes. About 80% of such a
 // row's statements are replaced, which makes 1% of all.
-const changeEvery = 85
+const changeEvery = 80
 
 // PrepareChanged is Prepare for a copy in which 1% of the statements have been
 // replaced and not merged.
