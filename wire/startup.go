@@ -16,7 +16,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/auth"
 	"github.com/tpgwire/tpgwire/internal/sql"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // The codes that stand in place of a protocol version.

@@ -16,7 +16,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/database"
 	"github.com/tpgwire/tpgwire/internal/sparql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 

@@ -20,14 +20,15 @@ const module = "github.com/tpgwire/tpgwire/"
 // it that are not listed themselves. They may import each other and the layers
 // beneath, but not their neighbours.
 var layers = [][]string{
-	{"internal/blockfile", "internal/budget", "internal/checked", "internal/labelrule", "internal/vfs", "internal/auth"},
-	{"hypertrie", "dict", "internal/rdf"},
+	{"internal/blockfile", "internal/budget", "internal/checked", "internal/labelrule", "internal/vfs", "internal/auth", "internal/tuning"},
+	{"internal/sqlerr"},
+	{"hypertrie", "dict", "internal/rdf", "internal/value"},
 	{"einsum", "internal/store"},
 	{"internal/column"},
 	{"internal/operator"},
 	{"internal/sparql"},
-	{"internal/sql/sqlerr", "internal/sql/cache"},
-	{"internal/sql/syntax", "internal/sql/value", "internal/sql/fault"},
+	{"internal/sql/cache"},
+	{"internal/sql/syntax", "internal/sql/fault"},
 	{"internal/sql/function", "internal/sql/settings"},
 	{"internal/sql/catalog", "internal/sql/copyout"},
 	{"internal/sql/query"},

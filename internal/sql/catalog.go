@@ -8,8 +8,8 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/transaction"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // catalogSource shows a session to pg_catalog.

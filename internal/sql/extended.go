@@ -3,9 +3,9 @@ package sql
 import (
 	"context"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/transaction"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // Prepare handles a Parse message. An OID of 0 leaves the type to be inferred.

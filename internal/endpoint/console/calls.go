@@ -8,8 +8,8 @@ import (
 
 	sparqlsyntax "github.com/tpgwire/tpgwire/internal/sparql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // maxNameBytes is the length at which SQL cuts a name.

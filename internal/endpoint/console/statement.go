@@ -6,8 +6,8 @@ import (
 	"unicode/utf16"
 
 	sparqlsyntax "github.com/tpgwire/tpgwire/internal/sparql/syntax"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // statement is SQL made by putting something around the user's text.

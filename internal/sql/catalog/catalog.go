@@ -4,7 +4,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // Catalog is one session's view of the catalog. Set it as the Objects of the

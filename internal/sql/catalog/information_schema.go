@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sql/function"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 func (c *contents) tableCells(r *Relation) cells {

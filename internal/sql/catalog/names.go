@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sql/function"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 func qualify(schema, name string, visible bool) string {

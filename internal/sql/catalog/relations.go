@@ -5,7 +5,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // The OIDs of the catalogs that comments refer to, and of the one access method.

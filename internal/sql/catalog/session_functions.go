@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sql/function"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 func init() {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // relationList names the relations and columns of PostgreSQL 15. A line of

@@ -8,10 +8,10 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/stream"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/transaction"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // Runner runs the statements of one session, and holds those that it has prepared.

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // The framing of the binary format, whose rows are laid out like DataRow messages.

@@ -3,9 +3,9 @@ package function
 import (
 	"strings"
 
-	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
-	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
+	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
 // Declare returns the Func of a signature, without a way to run it:

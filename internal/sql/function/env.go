@@ -8,10 +8,10 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sql/function/regex"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
-	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
 // Env is what functions know of a session, and their scratch space. A session

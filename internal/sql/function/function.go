@@ -7,7 +7,7 @@
 package function
 
 import (
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // Kind tells how a function is run.

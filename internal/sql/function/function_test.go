@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/tpgwire/tpgwire/internal/budget"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // The results of functions are compared with PostgreSQL's in

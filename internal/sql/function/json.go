@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/sql/value/jsontext"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/jsontext"
 )
 
 // jsonFlavour is json or jsonb, whose functions differ only in that jsonb

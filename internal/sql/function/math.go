@@ -8,9 +8,9 @@ import (
 	"sort"
 
 	"github.com/tpgwire/tpgwire/internal/sql/function/precise"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
 func init() {

@@ -6,8 +6,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/tpgwire/tpgwire/internal/sql/function/regex"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 func init() {

@@ -1,9 +1,9 @@
 package function
 
 import (
-	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
-	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
+	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
 func (env *Env) template(format value.Value) datetime.Template {

@@ -1,9 +1,9 @@
 package function
 
 import (
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
 
 type interval = datetime.Interval

@@ -13,10 +13,10 @@ import (
 	sparqlsyntax "github.com/tpgwire/tpgwire/internal/sparql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/cache"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // The functions that take SPARQL.

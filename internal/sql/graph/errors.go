@@ -5,7 +5,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sparql"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // sparqlError gives a SQLSTATE to the errors that are SPARQL's own.

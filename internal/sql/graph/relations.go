@@ -9,8 +9,8 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
 	"github.com/tpgwire/tpgwire/internal/store"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 var schemas = []catalog.Schema{

@@ -7,8 +7,8 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sparql"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
 	"github.com/tpgwire/tpgwire/internal/store"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
 
 // Options are the parts of a session that names and plans depend on.

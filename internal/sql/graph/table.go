@@ -7,7 +7,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // table is a SPARQL query read as a relation.

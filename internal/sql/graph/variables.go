@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // variables is the set of the variables that a text mentions anywhere.

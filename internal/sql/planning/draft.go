@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/sql/query"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // draft makes the plan for one call, and finds the types that its parameters take.

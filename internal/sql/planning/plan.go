@@ -11,8 +11,8 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
 	"github.com/tpgwire/tpgwire/internal/sql/query"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // maxPlans bounds the plans of one statement, which differ by settings and parameter types.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // Column describes a result column.

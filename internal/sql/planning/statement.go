@@ -8,8 +8,8 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/cache"
 	"github.com/tpgwire/tpgwire/internal/sql/fault"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // cacheBytes bounds each cache, by the estimate of cache.CostOf.

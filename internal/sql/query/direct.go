@@ -7,7 +7,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/query/executor"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // findDirect returns the scan whose rows are the result, if there is one, and

@@ -11,7 +11,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/query/executor"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // Explain describes the plan. With analyze it runs it, and adds rows and times.

@@ -16,7 +16,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/query/planner"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // Options control planning.

@@ -12,8 +12,8 @@ import (
 	"time"
 	"unique"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // A session may invent parameters with a dot in their name, within these bounds.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
 
 // The parameters that belong to the running transaction, and those that name

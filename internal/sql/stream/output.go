@@ -7,8 +7,8 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sql/copyout"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // Output is what one statement gives its client: rows, and a tag.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/transaction"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 

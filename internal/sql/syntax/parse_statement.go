@@ -3,7 +3,7 @@ package syntax
 import (
 	"strings"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 func (p *parser) statement() Statement {

@@ -1,6 +1,6 @@
 package syntax
 
-import "github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+import "github.com/tpgwire/tpgwire/internal/sqlerr"
 
 // MaxDepth bounds the depth of a tree. Each operator of a chain such as
 // 1 + 2 + 3 is one level, but a chain of AND, of OR or of one set operation is

@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"github.com/tpgwire/tpgwire/internal/sql/fault"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 

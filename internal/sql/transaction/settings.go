@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // Settings returns the settings in effect.

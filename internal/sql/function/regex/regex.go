@@ -13,7 +13,7 @@ import (
 	"regexp/syntax"
 	"unicode/utf8"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // Regex is a compiled pattern.

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // block is one SELECT, VALUES or set operation, with what its expressions have

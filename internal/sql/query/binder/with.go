@@ -4,8 +4,8 @@ import (
 	"cmp"
 
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // commonTable is a query of a WITH clause. In WITH RECURSIVE it is bound when it

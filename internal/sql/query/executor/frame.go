@@ -5,10 +5,10 @@ import (
 	"sort"
 
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
 
 // span is the positions in a partition from one up to, but without, another.

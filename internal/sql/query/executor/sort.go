@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // maxTopRows is the largest bound for which a heap beats sorting everything.

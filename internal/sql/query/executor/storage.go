@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // pageShift gives the rows in a page of a rowStore.

@@ -9,8 +9,8 @@ package source
 import (
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
 
 // Catalog resolves the names in a query. It is used only while planning. An

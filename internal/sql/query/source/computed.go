@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // batchRows is the most rows in a batch of a computed table.

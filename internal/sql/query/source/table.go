@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/tpgwire/tpgwire/internal/sql/function"
-	"github.com/tpgwire/tpgwire/internal/sql/value"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // Table is a relation, or one call of a table function. Its columns are known

@@ -9,7 +9,7 @@ import (
 	"time"
 	_ "time/tzdata" // for machines without a zone database
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // Zone is a time zone. A nil *Zone is UTC.

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
 const space = " \t\n\r"

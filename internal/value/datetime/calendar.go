@@ -11,7 +11,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // Lengths of time in microseconds.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/checked"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // Parse reads a decimal number with an optional exponent, NaN or an infinity.

@@ -3,7 +3,7 @@ package value
 import (
 	"slices"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // MaxDims is the most dimensions that an array can have.

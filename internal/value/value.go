@@ -26,9 +26,9 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
-	"github.com/tpgwire/tpgwire/internal/sql/value/jsontext"
-	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/value/jsontext"
+	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
 type kind uint8

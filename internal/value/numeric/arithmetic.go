@@ -5,7 +5,7 @@ import (
 	"math/big"
 
 	"github.com/tpgwire/tpgwire/internal/checked"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 func errDivisionByZero() error { return sqlerr.New(sqlerr.DivisionByZero, "division by zero") }

@@ -1,7 +1,7 @@
 package datetime
 
 import (
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // AddInterval adds to an instant the months and the days on the zone's

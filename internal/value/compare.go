@@ -8,8 +8,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
-	"github.com/tpgwire/tpgwire/internal/sql/value/jsontext"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/value/jsontext"
 )
 
 // Compare orders two values of one type as ORDER BY does: NULL is last and

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // Picture is a compiled number format of to_char and to_number, such as

@@ -3,7 +3,7 @@ package datetime
 import (
 	"strings"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // found is a set of the things that a text has given, each at most once.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // Settings are the parts of a session that dates and times depend on. The

@@ -3,8 +3,8 @@ package value
 import (
 	"time"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
 
 // Format holds the session's settings that reading and writing depend on.

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/checked"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
 // Template is a compiled format of to_char, to_date and to_timestamp, such

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/sql/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
 
 // Typmod is a type's modifier, such as the length of a varchar, encoded as

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // Interval keeps months, days and microseconds apart, since months and days

@@ -9,7 +9,7 @@ import (
 	"math/big"
 
 	"github.com/tpgwire/tpgwire/internal/checked"
-	"github.com/tpgwire/tpgwire/internal/sql/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // Number is coefficient × 10^-scale, NaN or an infinity. It is immutable, and

@@ -1,7 +1,7 @@
 package datetime
 
 import (
-	"github.com/tpgwire/tpgwire/internal/sql/value/numeric"
+	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
 // ExtractTimestamp returns a field of a local timestamp, or if zoned of an
