@@ -1,4 +1,4 @@
-// Package workloads checks the published answers of the WatDiv and vocabulary
+// Package workloads checks the answers of the WatDiv, vocabulary and SQL
 // workloads, on stores that the command line loaded.
 package workloads
 

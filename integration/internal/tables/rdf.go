@@ -18,6 +18,10 @@ func (db DB) WriteRDF(vocabulary, dir string) error {
 	if err != nil {
 		return err
 	}
+	// To keep the order, DuckDB would hold a large table's text in memory.
+	if _, err := db.Exec("SET GLOBAL preserve_insertion_order = false"); err != nil {
+		return err
+	}
 	for _, t := range tables {
 		_, err := db.Exec(fmt.Sprintf(`COPY (%s) TO %s (FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER '\t', COMPRESSION zstd)`,
 			t.statements(vocabulary, "("+t.rows(vocabulary)+")"), quote(filepath.Join(dir, t.name+".nt.zst"))))

@@ -82,3 +82,11 @@ func Long(t testing.TB) {
 		t.Skip("a long run; use `make test-long`")
 	}
 }
+
+// Size chooses between a test's usual size and that of a long run.
+func Size[T int | int64 | float64](usual, long T) T {
+	if os.Getenv("TPGWIRE_LONG") != "" {
+		return long
+	}
+	return usual
+}
