@@ -64,6 +64,16 @@ func (b *Budget) Reset() {
 	}
 }
 
+// Limit returns the most that could be charged if nothing else were, or 0 for no limit.
+func (b *Budget) Limit() (limit int64) {
+	for ; b != nil; b = b.parent {
+		if b.limit > 0 && (limit == 0 || b.limit < limit) {
+			limit = b.limit
+		}
+	}
+	return limit
+}
+
 // Used returns the bytes now charged.
 func (b *Budget) Used() int64 {
 	if b == nil {
