@@ -75,6 +75,9 @@ func (b *Batch) Gather(src *Batch, rows []int32) *Batch {
 
 // Append adds the rows of src. The vectors of b must be its own.
 func (b *Batch) Append(src *Batch) {
+	if src.Len == 0 && b.Len > 0 {
+		return // it may have no vectors either
+	}
 	if len(b.Columns) != len(src.Columns) {
 		b.Columns = NewVectors(len(src.Columns))
 	}

@@ -80,8 +80,9 @@ func (a *aggregate) Open() Extent {
 	if a.Seeds != nil {
 		all.number(a.Seeds.Columns, a.Seeds.Len)
 	}
+	var later []*grouper
 	if all.isShareable() {
-		a.gatherShared()
+		later = a.gatherShared()
 	} else {
 		stream := a.input.Stream()
 		for b := stream.Next(); b != nil; b = stream.Next() {
@@ -89,7 +90,7 @@ func (a *aggregate) Open() Extent {
 		}
 		a.input.Close()
 	}
-	rest := a.settle()
+	rest := a.settle(later)
 	if a.spilled = rest != nil; !a.spilled {
 		if slices.ContainsFunc(all.states, func(state Accumulator) bool { return !merges(state) }) {
 			return Extent{Rows: all.groups} // it may need its worker to give a result
@@ -110,31 +111,34 @@ func (a *aggregate) part(i, n int) *grouper {
 	return a.parts[i]
 }
 
-func (a *aggregate) gatherShared() {
+// gatherShared returns the groupers of the workers after the first.
+func (a *aggregate) gatherShared() []*grouper {
 	n := a.input.Open()
 	a.parts[0].memory.parts = int64(n)
 	for i := 1; i < n; i++ {
 		a.part(i, n)
 	}
 	a.input.Drain(func(w *Worker, b *column.Batch) { a.parts[w.Index].add(b) })
-	for _, p := range a.parts[1:n] {
-		a.parts[0].merge(p)
-	}
+	return a.parts[1:n]
 }
 
 // settle completes the groups in memory, and returns the rows of all others, or nil.
-func (a *aggregate) settle() (rest *partitions) {
+// All keys are merged first. Then each worker's states and the rows that it set aside
+// follow in turn, so that every group is given its rows in their order.
+func (a *aggregate) settle(later []*grouper) *partitions {
 	all := a.parts[0]
-	if aside := all.aside; aside != nil {
-		rest = a.run.newPartitions(0)
-		all.full, all.setAside = true, func(b *column.Batch) { rest.add(b, a.Keys) }
-		aside.each(all.add)
-		aside.Release()
-	} else if all.divided != nil {
-		rest = all.divided
+	groups := make([][]int32, len(later))
+	for i, p := range later {
+		groups[i] = all.mergeKeys(p)
+	}
+	all.full, all.setAside = true, all.divide
+	all.addAside(all)
+	for i, p := range later {
+		all.mergeStates(p, groups[i])
+		all.addAside(p)
 	}
 	all.feedWaiting()
-	return rest
+	return all.divided
 }
 
 func (a *aggregate) finishSpilled(rest *partitions) {
@@ -146,15 +150,10 @@ func (a *aggregate) finishSpilled(rest *partitions) {
 	all.release()
 	rest.each(func(rows *Spool) {
 		all.start(1)
-		all.setAside = func(b *column.Batch) {
-			if all.divided == nil {
-				all.divided = a.run.newPartitions(0)
-			}
-			all.divided.add(b, a.Keys)
-		}
+		all.setAside = all.divide
 		rows.each(all.add)
 		rows.Release()
-		a.finishSpilled(a.settle())
+		a.finishSpilled(a.settle(nil))
 	})
 }
 
@@ -215,4 +214,3 @@ func (a *aggregate) release() {
 	}
 	a.result.Release()
 }
-

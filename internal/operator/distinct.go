@@ -144,7 +144,7 @@ func (d *distinct) Close() {
 }
 
 func (d *distinct) release() {
-	d.seen.release()
+	d.seen.release().release()
 	if d.late != nil {
 		d.late.Close()
 	}

@@ -47,6 +47,13 @@ func (g *grouper) spoolAside(b *column.Batch) {
 	g.aside.Add(b)
 }
 
+func (g *grouper) divide(b *column.Batch) {
+	if g.divided == nil {
+		g.divided = g.w.newPartitions(0)
+	}
+	g.divided.add(b, g.Keys)
+}
+
 func (g *grouper) isShareable() bool {
 	for i, state := range g.states {
 		if !merges(state) && g.waiting[i] == nil {
@@ -150,25 +157,39 @@ func (g *grouper) bytes() int64 {
 	return size
 }
 
-// merge takes in the groups of a later worker, and releases that.
-func (g *grouper) merge(other *grouper) {
-	if other.groups > 0 {
-		groups := g.number(other.keys.Columns, other.groups)
-		for i, state := range g.states {
-			if w := g.waiting[i]; w != nil {
-				w.merge(other.waiting[i], groups)
-			} else {
-				state.(Merger).Merge(other.states[i], groups)
-			}
+// mergeKeys takes in the keys of a later worker, and returns the groups that they have here.
+func (g *grouper) mergeKeys(other *grouper) []int32 {
+	if other.groups == 0 {
+		return nil
+	}
+	groups := slices.Clone(g.number(other.keys.Columns, other.groups))
+	other.table.Reset()
+	other.keys.release()
+	other.memory.Hold(other.bytes())
+	g.memory.Hold(g.bytes())
+	return groups
+}
+
+// mergeStates takes in the states of a later worker, and releases all but what that set aside.
+func (g *grouper) mergeStates(other *grouper, groups []int32) {
+	for i, state := range g.states {
+		if w := g.waiting[i]; w != nil {
+			w.merge(other.waiting[i], groups)
+		} else if len(groups) > 0 {
+			state.(Merger).Merge(other.states[i], groups)
 		}
 	}
-	if g.aside == nil {
-		g.aside = other.aside
-	} else if other.aside != nil {
-		g.aside.Adopt(other.aside)
-	}
+	aside := other.aside
 	other.release()
+	other.aside = aside
 	g.memory.Hold(g.bytes())
+}
+
+// addAside adds the rows that a worker has set aside.
+func (g *grouper) addAside(of *grouper) {
+	of.aside.each(g.add)
+	of.aside.Release()
+	of.aside = nil
 }
 
 func (g *grouper) feedWaiting() {

@@ -121,7 +121,7 @@ func (r *relay) round() bool {
 		l, reader := &r.legs[w.Index], in.readers[w.Index]
 		reader.Seek(from+start, from+end)
 		if l.read, l.have, l.ended, l.failure = 0, 0, false, nil; !first {
-			l.fill(reader)
+			l.fill(reader, w.BatchRows)
 		}
 	})
 	if r.next += rows; r.legs[0].ended {
@@ -130,14 +130,14 @@ func (r *relay) round() bool {
 	return true
 }
 
-func (l *leg) fill(reader Reader) {
+func (l *leg) fill(reader Reader, batchRows int) {
 	defer func() { l.failure = recover() }()
 	for bytes := int64(0); bytes < maxLegBytes; {
 		b := reader.Next()
 		if l.ended = b == nil; l.ended {
 			return
 		}
-		if l.have == 0 || l.batches[l.have-1].Len+b.Len > 1024 {
+		if l.have == 0 || l.batches[l.have-1].Len+b.Len > batchRows {
 			if l.have == len(l.batches) {
 				l.batches = append(l.batches, &column.Batch{})
 			}

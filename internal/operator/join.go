@@ -55,8 +55,10 @@ type join struct {
 	Join
 	run          *Run
 	probe, build *Input
-	parts        []*buildPart
-	index        index
+	// marker is Probe for the passes that only mark stored rows.
+	marker *Input
+	parts  []*buildPart
+	index  index
 	// overflow is set in place of the index if the rows of Build do not fit.
 	overflow *Spool
 	loaded   bool
@@ -80,7 +82,7 @@ const indexOverhead = 32
 // Join returns the operator of a join.
 func (r *Run) Join(spec Join) Operator {
 	j := &join{Join: spec, run: r, probe: r.NewInput(spec.Probe.Input), build: r.NewInput(spec.Build.Input)}
-	j.index.join = j
+	j.index.join, j.marker = j, r.NewInput(&marking{spec.Probe.Input, j})
 	r.OnStop(j.release)
 	return j
 }
@@ -199,9 +201,8 @@ func (j *join) pass(side *Side, rows *column.Batch, known bool) {
 // mark finds the stored rows that have a match, for a join that gives only stored rows.
 func (j *join) mark() Extent {
 	j.index.clearMarks()
-	j.probe.source = &marking{j.Probe.Input, j}
-	j.probe.Open()
-	j.probe.Drain(func(*Worker, *column.Batch) {})
+	j.marker.Open()
+	j.marker.Drain(func(*Worker, *column.Batch) {})
 	return Extent{Rows: j.stored, Work: float64(j.stored * (1 + len(j.Build.Keep)))}
 }
 

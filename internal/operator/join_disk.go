@@ -21,6 +21,8 @@ func (j *join) joinOnDisk(stream Reader, stored *Spool, depth int, yield func(*c
 	}
 	builds := j.run.newPartitions(0)
 	probes := j.run.newPartitions(builds.seed)
+	defer builds.release()
+	defer probes.release()
 	stored.each(func(b *column.Batch) { builds.add(b, j.Build.Keys) })
 	for b := stream.Next(); b != nil; b = stream.Next() {
 		probes.add(b, j.Probe.Keys)

@@ -121,7 +121,7 @@ type mapping struct {
 func (m *mapping) Open() Extent { return m.code.extend(m.Operator.Open()) }
 
 func (m *mapping) paced(w *Worker) paced {
-	return paced{input: m.Operator.Reader(w), w: w, program: m.code.Compile(w), pace: m.code.Pace}
+	return paced{input: m.Reader(w), w: w, program: m.code.Compile(w), pace: m.code.Pace}
 }
 
 type projection struct{ mapping }

@@ -16,6 +16,8 @@ type merge struct {
 	run  *Run
 	keys []SortKey
 	ways []*way
+	// left is how many more rows matter, or negative.
+	left int64
 	// all has the loaded rows of each way in turn, and ready those of them that are next.
 	all, out column.Batch
 	ready    []int32
@@ -28,11 +30,11 @@ type way struct {
 }
 
 // mergeRuns merges neighbouring runs on disk until few enough are left for one merge.
-func (r *Run) mergeRuns(runs []*Spool, keys []SortKey) *merge {
+func (r *Run) mergeRuns(runs []*Spool, keys []SortKey, top int64) *merge {
 	for len(runs) > mergeWays {
 		var longer []*Spool
 		for some := range slices.Chunk(runs, mergeWays) {
-			m, run := r.mergeRuns(some, keys), r.diskSpool()
+			m, run := r.mergeRuns(some, keys, top), r.diskSpool()
 			for b := m.next(); b != nil; b = m.next() {
 				run.Add(b)
 			}
@@ -42,7 +44,7 @@ func (r *Run) mergeRuns(runs []*Spool, keys []SortKey) *merge {
 		}
 		runs = longer
 	}
-	m := &merge{run: r, keys: keys}
+	m := &merge{run: r, keys: keys, left: top}
 	for _, run := range runs {
 		w := &way{}
 		w.Attach(run)
@@ -52,10 +54,14 @@ func (r *Run) mergeRuns(runs []*Spool, keys []SortKey) *merge {
 }
 
 func (m *merge) next() *column.Batch {
-	if len(m.ready) == 0 && !m.refill() {
+	if m.left == 0 || len(m.ready) == 0 && !m.refill() {
 		return nil
 	}
 	n := min(len(m.ready), m.run.BatchRows)
+	if m.left > 0 {
+		n = int(min(int64(n), m.left))
+		m.left -= int64(n)
+	}
 	m.out.Gather(&m.all, m.ready[:n])
 	m.ready = m.ready[n:]
 	return &m.out

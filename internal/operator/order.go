@@ -82,8 +82,9 @@ func (r *Run) order(b *column.Batch, keys []SortKey, shared bool) []int32 {
 // keepTies keeps the places whose sorted item equals a neighbour's, and numbers their ties.
 func keepTies(places []int32, items []uint64, indexBits int) ([]int32, []uint64) {
 	kept, tie := 0, uint64(0)
-	for start, end := 0, 0; start < len(items); start = end {
-		for end = start + 1; end < len(items) && items[end]>>indexBits == items[start]>>indexBits; {
+	for start := 0; start < len(items); {
+		end := start + 1
+		for end < len(items) && items[end]>>indexBits == items[start]>>indexBits {
 			end++
 		}
 		if end-start > 1 {
@@ -93,6 +94,7 @@ func keepTies(places []int32, items []uint64, indexBits int) ([]int32, []uint64)
 			}
 			tie++
 		}
+		start = end
 	}
 	return places[:kept], items[:kept]
 }

@@ -73,3 +73,9 @@ func (p *partitions) each(visit func(*Spool)) {
 		s.Release()
 	}
 }
+
+func (p *partitions) release() {
+	for i := 0; p != nil && i < fanOut; i++ {
+		p.spools[i].Release()
+	}
+}

@@ -91,7 +91,7 @@ func (s *Sort) gatherRuns(parts []*sorter) bool {
 		runs, p.runs = append(runs, p.runs...), nil
 		p.rows.release()
 	}
-	s.merge = s.run.mergeRuns(runs, s.keys)
+	s.merge = s.run.mergeRuns(runs, s.keys, parts[0].top)
 	return true
 }
 

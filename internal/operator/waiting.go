@@ -46,7 +46,7 @@ func (w *waiting) add(groups []int32, b *column.Batch) {
 			w.forget()
 		}
 	}
-	w.spools[0].Add(rows)
+	w.spools[len(w.spools)-1].Add(rows)
 }
 
 func (w *waiting) forget() {
@@ -54,9 +54,11 @@ func (w *waiting) forget() {
 	w.memory.Release()
 }
 
+// merge takes over the rows of a later worker. Those that are added next follow them.
 func (w *waiting) merge(other *waiting, groups []int32) {
-	w.spools, w.groups = append(w.spools, other.spools[0]), append(w.groups, append([]int32(nil), groups...))
+	w.spools, w.groups = append(w.spools, other.spools[0], w.run.diskSpool()), append(w.groups, groups, nil)
 	other.spools, w.gaveUp = nil, true
+	w.forget()
 }
 
 // rows reads those of all workers, with the merged groups' numbers.

@@ -62,6 +62,7 @@ func (v *vocabulary) word(x value.Value, add bool) int64 {
 	case x.IsNull():
 		v.noteReserved(add)
 		return nullWord
+	case v.dictionary != nil: // a number too must get its code
 	case x.IsInt():
 		w = x.Int()
 	case x.IsFloat():
@@ -188,7 +189,7 @@ func (s *speller) spell(v *column.Vector, vocabulary *vocabulary, add bool) []in
 		}
 	case v.Form == column.Coded:
 		s.spellForeign(v, vocabulary, add)
-	case v.Form == column.Decimal:
+	case v.Form == column.Decimal && vocabulary.dictionary == nil:
 		for i, w := range v.Words {
 			if s.words[i] = decimalWord(w, v.Scale); s.words[i] == nullWord || v.IsNull(i) {
 				s.words[i] = vocabulary.word(v.Value(i), add)

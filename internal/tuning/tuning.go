@@ -6,7 +6,8 @@ import "sync/atomic"
 
 // Tuning changes how queries run, and never their answers.
 type Tuning struct {
-	// BatchRows is the most rows in a batch.
+	// BatchRows is how many rows an operator aims to put in a batch. An outer join or a
+	// spool may give a small multiple.
 	BatchRows int
 	// ParallelWork is the least work, in rows times steps, that is shared among cores.
 	ParallelWork int
