@@ -62,6 +62,8 @@ func (m *Memory) Create(name string) (File, error) {
 	return memoryFile{m, file}, nil
 }
 
+func (m *Memory) CreateScratch(string) (File, error) { return memoryFile{m, &inode{}}, nil }
+
 func (m *Memory) Open(name string) (File, error) { return m.Edit(name) }
 
 func (m *Memory) Edit(name string) (File, error) {

@@ -42,6 +42,24 @@ func (OS) Edit(name string) (File, error) { return openFile(name, os.O_RDWR) }
 func (OS) Rename(from, to string) error   { return os.Rename(from, to) }
 func (OS) Remove(name string) error       { return os.Remove(name) }
 
+func (OS) CreateScratch(name string) (File, error) {
+	flag := os.O_RDWR | os.O_CREATE | os.O_EXCL
+	const windows, deleteOnClose = runtime.GOOS == "windows", 0x04000000
+	if windows { // it cannot remove a file that is open
+		flag |= deleteOnClose
+	}
+	f, err := os.OpenFile(name, flag, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	if !windows {
+		if err := os.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, errors.Join(err, f.Close())
+		}
+	}
+	return osFile{f}, nil
+}
+
 func (OS) Map(name string) (Mapping, error) {
 	f, err := os.Open(name)
 	if err != nil {

@@ -15,6 +15,9 @@ var ErrLocked = errors.New("the file is locked")
 type FS interface {
 	// Create makes an empty file, open for reading and writing.
 	Create(name string) (File, error)
+	// CreateScratch makes a new file that only this user may read, and that is gone once
+	// it is closed or the process ends. Only a crash within the call can leave its name.
+	CreateScratch(name string) (File, error)
 	// Open opens a file for reading.
 	Open(name string) (File, error)
 	// Edit opens a file that exists for reading and writing.

@@ -50,6 +50,10 @@ func (f Faulty) Create(name string) (vfs.File, error) { return f.file(OpCreate, 
 func (f Faulty) Open(name string) (vfs.File, error)   { return f.file(OpOpen, name, f.FS.Open) }
 func (f Faulty) Edit(name string) (vfs.File, error)   { return f.file(OpOpen, name, f.FS.Edit) }
 
+func (f Faulty) CreateScratch(name string) (vfs.File, error) {
+	return f.file(OpCreate, name, f.FS.CreateScratch)
+}
+
 func (f Faulty) Map(name string) (m vfs.Mapping, err error) {
 	err = f.do(OpOpen, name, func() (err error) { m, err = f.FS.Map(name); return err })
 	return m, err
