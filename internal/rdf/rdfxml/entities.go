@@ -3,12 +3,11 @@ package rdfxml
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
-
-	"github.com/tpgwire/tpgwire/internal/rdf/parse"
 )
 
 // Entities may expand to freeExpansion bytes, plus expansionRatio times the
@@ -27,65 +26,54 @@ type entity struct {
 	external bool
 }
 
-var entityDeclaration = regexp.MustCompile(`^<!ENTITY\s+(%\s+)?([^\s"']+)\s+(?:"([^"]*)"\s*>|'([^']*)'\s*>|(SYSTEM|PUBLIC)\s)`)
-
-// doctype reads the document type declaration, for its entities.
-func (t *tokenizer) doctype() error {
-	const what = "the DOCTYPE"
-	end := t.findUnquoted('[', '>')
-	if end < 0 {
-		return t.unfinished(what)
-	}
-	head, err := t.take(end + 1)
-	if err != nil || head[end] == '>' {
-		return err
-	}
-	for err == nil {
-		switch {
-		case !t.has(1):
-			return t.unfinished(what)
-		case t.startsWith("]"):
-			_, err = t.between("]", ">", what)
-			return err
-		case t.startsWith("<!--"):
-			_, err = t.between("<!--", "-->", what)
-		case t.startsWith("<?"):
-			_, err = t.between("<?", "?>", what)
-		case t.startsWith("%"):
-			_, err = t.between("%", ";", what)
-		case t.startsWith("<!"):
-			err = t.declaration()
-		case isSpace(t.rest[0]):
-			_, err = t.take(1)
-		default:
-			return t.errorAt(t.at, parse.Expected("a declaration or ']'", t.rest))
-		}
-	}
-	return err
+// suspended is the input that goes on after an entity.
+type suspended struct {
+	input
+	openElements int
 }
 
-func (t *tokenizer) declaration() error {
-	at, end := t.at, t.findUnquoted('>', '>')
-	if end < 0 {
-		return t.unfinished("a declaration")
+// enterEntity reads on in an entity's text, which may hold markup.
+func (t *tokenizer) enterEntity(reference string, e entity, at position) error {
+	t.expanded += int64(len(e.text))
+	if cause := t.checkExpansion(len(t.suspended) + 1); cause != "" {
+		return t.errorAt(at, cause)
 	}
-	text, err := t.take(end + 1)
-	switch {
-	case err != nil:
-		return err
-	case bytes.HasPrefix(text, []byte("<!ATTLIST")) && bytes.ContainsAny(text, `"'`):
-		return t.errorAt(at, "default values of attributes in a DOCTYPE are not supported")
-	case !bytes.HasPrefix(text, []byte("<!ENTITY")):
-		return nil
-	}
-	m := entityDeclaration.FindSubmatch(text)
-	if m == nil {
-		return t.errorAt(at, "bad entity declaration")
-	}
-	if _, declared := t.entities[string(m[2])]; !declared && m[1] == nil {
-		t.entities[string(m[2])] = entity{expandCharacters(append(bytes.Clone(m[3]), m[4]...)), m[5] != nil}
-	}
+	t.suspended = append(t.suspended, suspended{t.input, len(t.open)})
+	t.input = input{config: t.config, rest: e.text, at: at, size: t.size, err: io.EOF, entity: reference}
 	return nil
+}
+
+func (t *tokenizer) leaveEntity() error {
+	outer := t.suspended[len(t.suspended)-1]
+	if len(t.open) > outer.openElements {
+		return t.unfinished(fmt.Sprintf("the element <%s>", t.top().written))
+	}
+	t.input, t.suspended = outer.input, t.suspended[:len(t.suspended)-1]
+	return nil
+}
+
+// enterReference enters the entity that the input starts with, if it is one that the file declares.
+func (t *tokenizer) enterReference(reference []byte) (entered bool, err error) {
+	name := strings.TrimSuffix(string(reference[1:]), ";")
+	e, declared := t.entities[name]
+	if _, builtIn := predefined[name]; !declared || builtIn || e.external || len(name)+2 != len(reference) {
+		return false, nil
+	}
+	at := t.at
+	if _, err := t.take(len(reference)); err != nil {
+		return false, err
+	}
+	return true, t.enterEntity("&"+name+";", e, at)
+}
+
+func (t *tokenizer) checkExpansion(depth int) (cause string) {
+	switch {
+	case depth > maxEntityDepth:
+		return fmt.Sprintf("entities nest deeper than the limit of %d levels", maxEntityDepth)
+	case t.expanded > freeExpansion+expansionRatio*t.size:
+		return fmt.Sprintf("entities expand past the limit of %d MiB plus %d times the file's size", freeExpansion>>20, expansionRatio)
+	}
+	return ""
 }
 
 var characterReference = regexp.MustCompile(`&#x?[0-9A-Fa-f]+;`)
@@ -114,9 +102,7 @@ func character(number string) (rune, bool) {
 func (t *tokenizer) expand(dst, text []byte, inAttribute bool, depth int) (out []byte, offset int, cause string) {
 	for {
 		plain, reference, found := bytes.Cut(text[offset:], []byte("&"))
-		if i := bytes.IndexByte(plain, '<'); i >= 0 && depth > 0 {
-			return dst, offset + i, "entities that hold markup are not supported"
-		} else if i >= 0 {
+		if i := bytes.IndexByte(plain, '<'); i >= 0 {
 			return dst, offset + i, "'<' must be written as &lt; in an attribute"
 		}
 		if dst = append(dst, plain...); inAttribute {
@@ -157,13 +143,11 @@ func (t *tokenizer) reference(dst, name []byte, inAttribute bool, depth int) (ou
 		return dst, fmt.Sprintf("the entity &%.40s; is not declared in the file", name)
 	case e.external:
 		return dst, fmt.Sprintf("the entity &%.40s; is external, and external entities are not read", name)
-	case depth == maxEntityDepth:
-		return dst, fmt.Sprintf("entities nest deeper than the limit of %d levels", maxEntityDepth)
-	case t.expanded > freeExpansion+expansionRatio*t.size:
-		return dst, fmt.Sprintf("entities expand past the limit of %d MiB plus %d times the file's size", freeExpansion>>20, expansionRatio)
 	case len(dst) > t.config.MaxTermBytes:
 		return dst, t.config.TooLong("the text")
 	}
-	dst, _, cause = t.expand(dst, e.text, inAttribute, depth+1)
+	if cause = t.checkExpansion(depth + 1); cause == "" {
+		dst, _, cause = t.expand(dst, e.text, inAttribute, depth+1)
+	}
 	return dst, cause
 }

@@ -2,6 +2,7 @@ package rdfxml
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"slices"
 
@@ -32,9 +33,14 @@ type input struct {
 	size    int64 // read so far
 	// err is why no more can be read, io.EOF included.
 	err error
+	// entity is set while an entity's text is read. at then stays at the reference to it.
+	entity string
 }
 
 func (in *input) errorAt(at position, cause string) *parse.Error {
+	if in.entity != "" {
+		at, cause = in.at, fmt.Sprintf("in the entity %.40s %s", in.entity, cause)
+	}
 	return &parse.Error{File: in.config.Name, Line: at.line, Column: at.column, Cause: cause}
 }
 
@@ -117,7 +123,9 @@ func (in *input) take(n int) ([]byte, error) {
 	if bad := parse.FirstInvalid(text); bad >= 0 {
 		return nil, in.errorAt(in.at.after(text[:bad]), in.config.NotUTF8(in.rest[bad:]))
 	}
-	in.rest, in.at = in.rest[n:], in.at.after(text)
+	if in.rest = in.rest[n:]; in.entity == "" {
+		in.at = in.at.after(text)
+	}
 	return text, nil
 }
 
@@ -138,6 +146,9 @@ func (in *input) between(opening, closing, what string) ([]byte, error) {
 func (in *input) unfinished(what string) error {
 	if in.err != io.EOF { //nolint:errorlint // readers return it bare
 		return in.err
+	}
+	if in.entity != "" {
+		return in.errorAt(in.at, "the text ends inside "+what)
 	}
 	return in.errorAt(in.at, "the file ends inside "+what)
 }

@@ -53,8 +53,12 @@ type token struct {
 // neither bounds the expansion of entities nor normalises attribute values.
 type tokenizer struct {
 	input
-	entities map[string]entity
-	expanded int64
+	entities, parameters map[string]entity
+	attributeLists       map[string]*attributeList
+	// markupEntities is set if some entity holds markup, so that not all expand to mere text.
+	markupEntities bool
+	suspended      []suspended
+	expanded       int64
 	// namespaces holds each prefix's bindings, the innermost last.
 	namespaces map[string][]string
 	open       []*element
@@ -64,9 +68,11 @@ type tokenizer struct {
 
 func newTokenizer(r io.Reader, config *parse.Config) *tokenizer {
 	return &tokenizer{
-		input:      input{config: config, r: r, at: position{1, 1}},
-		entities:   map[string]entity{},
-		namespaces: map[string][]string{"xml": {xmlNamespace}, "": {""}},
+		input:          input{config: config, r: r, at: position{1, 1}},
+		entities:       map[string]entity{},
+		parameters:     map[string]entity{},
+		attributeLists: map[string]*attributeList{},
+		namespaces:     map[string][]string{"xml": {xmlNamespace}, "": {""}},
 	}
 }
 
@@ -80,6 +86,8 @@ func (t *tokenizer) next() (tok token, err error) {
 	case t.selfClosed:
 		t.selfClosed = false
 		tok.kind, tok.element = endTag, t.pop()
+	case !t.has(1) && t.entity != "":
+		tok.kind, err = characters, t.leaveEntity()
 	case !t.has(1):
 		if len(t.open) > 0 {
 			err = t.unfinished(fmt.Sprintf("the element <%s> of line %d", t.top().written, t.top().at.line))
@@ -112,12 +120,33 @@ func (t *tokenizer) next() (tok token, err error) {
 	return tok, err
 }
 
+// textEnd returns where the text at the start ends, or -1. Where entities hold
+// markup, each reference is a text of its own.
+func (t *tokenizer) textEnd() int {
+	if !t.markupEntities {
+		return t.find(0, "<")
+	}
+	for i := 1; t.has(i + 1); i++ {
+		if c := t.rest[i]; c == '<' || c == '&' {
+			return i
+		} else if c == ';' && t.rest[0] == '&' {
+			return i + 1
+		}
+	}
+	return -1
+}
+
 func (t *tokenizer) characters() ([]byte, error) {
-	at, end := t.at, t.find(0, "<")
+	at, end := t.at, t.textEnd()
 	if end < 0 && t.err != io.EOF { //nolint:errorlint // readers return it bare
 		return nil, t.err
 	} else if end < 0 {
 		end = len(t.rest)
+	}
+	if t.markupEntities && t.rest[0] == '&' {
+		if entered, err := t.enterReference(t.rest[:end]); entered || err != nil {
+			return nil, err
+		}
 	}
 	text, err := t.take(end)
 	if err != nil || bytes.IndexByte(text, '&') < 0 {
@@ -148,7 +177,7 @@ func (t *tokenizer) endTag() (*element, error) {
 	switch written = bytes.TrimRight(written, spaces); {
 	case err != nil:
 		return nil, err
-	case len(t.open) == 0:
+	case len(t.open) == 0, t.entity != "" && len(t.open) == t.suspended[len(t.suspended)-1].openElements:
 		return nil, t.errorAt(at, fmt.Sprintf("</%.100s> closes nothing", written))
 	case string(written) != t.top().written:
 		return nil, t.errorAt(at, fmt.Sprintf("expected </%s> for the element of line %d, found </%.100s>", t.top().written, t.top().at.line, written))
@@ -174,7 +203,11 @@ func (t *tokenizer) startTag() (*element, error) {
 	if cause != "" {
 		return nil, t.errorAt(e.at.after(raw[:len(tag)-len(rest)]), cause)
 	}
-	if cause = t.resolveNames(e); cause != "" {
+	if cause = t.applyAttributeList(e); cause == "" {
+		t.declareNamespaces(e)
+		cause = t.resolveNames(e)
+	}
+	if cause != "" {
 		return nil, t.errorAt(e.at, cause)
 	}
 	t.open, t.selfClosed = append(t.open, e), rest == "/>"
@@ -210,15 +243,24 @@ func (t *tokenizer) readTag(e *element, tag string) (rest, cause string) {
 			}
 			a.value = string(t.text)
 		}
+		e.attributes = append(e.attributes, a)
+	}
+}
+
+// declareNamespaces takes the declarations out of e's attributes.
+func (t *tokenizer) declareNamespaces(e *element) {
+	others := e.attributes[:0]
+	for _, a := range e.attributes {
 		switch {
 		case a.written == "xmlns":
 			t.declare(e, "", a.value)
 		case a.prefix == "xmlns":
 			t.declare(e, a.local, a.value)
 		default:
-			e.attributes = append(e.attributes, a)
+			others = append(others, a)
 		}
 	}
+	e.attributes = others
 }
 
 func (t *tokenizer) declare(e *element, prefix, namespace string) {
