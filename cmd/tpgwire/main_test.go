@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -13,6 +14,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -22,6 +24,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/tpgwire/tpgwire/internal/auth/testcert"
+	"github.com/tpgwire/tpgwire/internal/rdf/rdfio/cuttest"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"tpgwire": main}) }
@@ -34,6 +37,8 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"tpgwire": ma
 //	connect USERINFO     open the script's connection, with more options if given
 //	sql TEXT             run statements on that connection
 //	get URL [USER PASS]  fetch a page
+//	put URL FILE         upload a file
+//	cuts                 write compressed files that are cut short
 //	forget               leave the HTTP connection open, and use a new one from now on
 //	latin1 FROM TO       copy a file into ISO 8859-1
 //	flip PATTERN         damage the middle of the largest file that matches
@@ -59,6 +64,8 @@ func TestScripts(t *testing.T) {
 			"connect": command((*stage).connect),
 			"sql":     command((*stage).sql),
 			"get":     command((*stage).get),
+			"put":     command((*stage).put),
+			"cuts":    cuts,
 			"forget":  command((*stage).forget),
 			"latin1":  latin1,
 			"flip":    flip,
@@ -151,23 +158,33 @@ func (s *stage) sql(ts *testscript.TestScript, args []string) error {
 }
 
 func (s *stage) get(ts *testscript.TestScript, args []string) error {
+	request, err := http.NewRequest(http.MethodGet, args[0], nil)
+	ts.Check(err)
+	if len(args) == 3 {
+		request.SetBasicAuth(args[1], args[2])
+	}
+	return s.send(ts, request)
+}
+
+func (s *stage) put(ts *testscript.TestScript, args []string) error {
+	request, err := http.NewRequest(http.MethodPut, args[0], strings.NewReader(ts.ReadFile(args[1])))
+	ts.Check(err)
+	return s.send(ts, request)
+}
+
+func (s *stage) send(ts *testscript.TestScript, request *http.Request) error {
 	if s.web == nil {
 		roots := x509.NewCertPool()
 		roots.AppendCertsFromPEM([]byte(ts.ReadFile("cert.pem")))
 		s.web = &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, MaxConnsPerHost: 1}}
 		ts.Defer(s.web.CloseIdleConnections)
 	}
-	request, err := http.NewRequest(http.MethodGet, args[0], nil)
-	ts.Check(err)
-	if len(args) == 3 {
-		request.SetBasicAuth(args[1], args[2])
-	}
 	response, err := s.web.Do(request)
 	if err != nil {
 		return err
 	}
 	defer response.Body.Close()
-	if _, err := io.Copy(ts.Stdout(), response.Body); err != nil || response.StatusCode == http.StatusOK {
+	if _, err := io.Copy(ts.Stdout(), response.Body); err != nil || response.StatusCode/100 == 2 {
 		return err
 	}
 	return errors.New(response.Status)
@@ -181,6 +198,20 @@ func (s *stage) forget(*testscript.TestScript, []string) error {
 func latin1(ts *testscript.TestScript, _ bool, args []string) {
 	data, err := charmap.ISO8859_1.NewEncoder().Bytes([]byte(ts.ReadFile(args[0])))
 	ts.Check(errors.Join(err, os.WriteFile(ts.MkAbs(args[1]), data, 0o600)))
+}
+
+// cuts takes off the last member of bgzip's file, the index and footer of xz's, and a byte of the others.
+func cuts(ts *testscript.TestScript, _ bool, _ []string) {
+	for _, archive := range slices.Concat(cuttest.Archives(cuttest.Statements), cuttest.Stored()) {
+		end := len(archive.Data) - 1
+		if archive.Name == "bgzip.gz" {
+			end = bytes.LastIndex(archive.Data, []byte("\x1f\x8b\x08"))
+		} else if filepath.Ext(archive.Name) == ".xz" {
+			footer := bytes.LastIndex(archive.Data, []byte("YZ")) - 10
+			end = footer - 4*int(archive.Data[footer+4]+1)
+		}
+		ts.Check(os.WriteFile(ts.MkAbs(archive.Name), archive.Data[:end], 0o600))
+	}
 }
 
 // flip sets $FLIPPED to the file's name.

@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
@@ -49,6 +50,9 @@ func (x *exchange) readUpload() (*upload, error) {
 		err = u.addParts(multipart.NewReader(body, options["boundary"]))
 	} else {
 		err = u.add("", contentType, body)
+	}
+	if coding := x.r.Header.Get("Content-Encoding"); err == nil && u.size == 0 && coding != "" && !strings.EqualFold(coding, "identity") {
+		err = refuse(http.StatusBadRequest, "the body is empty, which %.40s data never is; it is cut short", coding)
 	}
 	if err != nil {
 		u.close()

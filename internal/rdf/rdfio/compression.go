@@ -2,7 +2,6 @@ package rdfio
 
 import (
 	"bufio"
-	"bytes"
 	"compress/bzip2"
 	"context"
 	"errors"
@@ -10,7 +9,6 @@ import (
 	"io"
 	"runtime"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 )
@@ -21,19 +19,38 @@ const maxZstdWindow = 1 << 30
 
 var compressionExtensions = []string{".gz", ".gzip", ".bz2", ".bzip2", ".xz", ".zst", ".zstd"}
 
+// signature is how a compression starts. The bits of free may have any value.
+type signature struct{ compression, bytes, free string }
+
+var signatures = []signature{
+	{"gzip", "\x1f\x8b", ""},
+	{"bzip2", "BZh01AY&SY", "\x00\x00\x00\x0f"},
+	{"bzip2", "BZh0\x17rE8P\x90", "\x00\x00\x00\x0f"}, // an empty stream
+	{"xz", "\xfd7zXZ\x00", ""},
+	{"zstd", "\x28\xb5\x2f\xfd", ""},
+	{"zstd", "\x50\x2a\x4d\x18", "\x0f"}, // a skippable frame
+}
+
+// agrees compares as many bytes as both have.
+func (s signature) agrees(head []byte) bool {
+	for i, c := range head[:min(len(head), len(s.bytes))] {
+		if i < len(s.free) {
+			c &^= s.free[i]
+		}
+		if c != s.bytes[i] {
+			return false
+		}
+	}
+	return true
+}
+
 // compressionOf names the compression that head starts with, or returns "".
 // The name of a file is no evidence: browsers unpack downloads and keep it.
 func compressionOf(head []byte) string {
-	switch {
-	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		return "gzip"
-	case len(head) >= 10 && string(head[:3]) == "BZh" && (string(head[4:10]) == "1AY&SY" || string(head[4:10]) == "\x17rE8P\x90"):
-		return "bzip2"
-	case bytes.HasPrefix(head, []byte("\xfd7zXZ\x00")):
-		return "xz"
-	case bytes.HasPrefix(head, []byte("\x28\xb5\x2f\xfd")),
-		len(head) >= 4 && head[0]&0xF0 == 0x50 && string(head[1:4]) == "\x2a\x4d\x18": // a skippable frame
-		return "zstd"
+	for _, s := range signatures {
+		if len(head) >= len(s.bytes) && s.agrees(head) {
+			return s.compression
+		}
 	}
 	return ""
 }
@@ -50,15 +67,16 @@ func newDecompressor(file, compression string, r *bufio.Reader) (*decompressor, 
 	var err error
 	switch compression {
 	case "gzip":
-		d.decoder, err = gzip.NewReader(r)
+		members := &gzipMembers{source: r}
+		d.decoder, err = members, members.next()
 	case "bzip2":
 		d.decoder = bzip2.NewReader(r)
 	case "xz":
-		d.decoder, err = xz.NewReader(r)
+		d.decoder, err = xz.NewReader(bufio.NewReader(&endChecker{r: r, whole: wholeXZ}))
 	default:
 		// The decoder's own pipeline costs more than it gains on few cores.
 		concurrency := min(max(runtime.GOMAXPROCS(0)/2, 1), 4)
-		d.decoder, err = zstd.NewReader(r, zstd.WithDecoderMaxWindow(maxZstdWindow),
+		d.decoder, err = zstd.NewReader(&endChecker{r: r, whole: wholeZstd}, zstd.WithDecoderMaxWindow(maxZstdWindow),
 			zstd.WithDecoderConcurrency(concurrency), zstd.WithDecoderLowmem(false))
 	}
 	if err != nil {
@@ -82,8 +100,8 @@ func (d *decompressor) explain(err error) error {
 	switch _, unreadable := errors.AsType[*sourceError](err); {
 	case unreadable, errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
 		return err
-	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
-		cause = fmt.Sprintf("the %s data ends early; the file is cut short", d.compression)
+	case errors.Is(err, errCut), errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
+		cause = cutShort(d.compression)
 	case errors.Is(err, zstd.ErrWindowSizeExceeded):
 		cause = fmt.Sprintf("the zstd window is larger than the limit of %d MiB; unpack the file first", maxZstdWindow>>20)
 	default:

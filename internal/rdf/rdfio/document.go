@@ -59,6 +59,10 @@ func (d *document) unpack(r io.Reader) error {
 		}
 		compression := compressionOf(d.head)
 		if compression == "" {
+			// A file that unpacks to nothing is whole, whatever its name.
+			if cut := cutInSignature(d.name, d.head); cut != "" && (len(d.head) > 0 || d.decompressors == nil) {
+				return &Error{File: d.name, Cause: cutShort(cut)}
+			}
 			return nil
 		}
 		if len(d.decompressors) == maxCompressions {
