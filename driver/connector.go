@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/tpgwire/tpgwire/internal/database"
+	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 	"github.com/tpgwire/tpgwire/internal/sparql/remote"
 	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -40,6 +41,9 @@ type Config struct {
 	// ServiceHosts whom its SERVICE may call. By default there are none. A host
 	// is a name, for ports 80 and 443, or "name:port".
 	LoadFolders, LoadHosts, ServiceHosts []string
+	// Contexts maps the IRI of a remote JSON-LD context, which is never fetched,
+	// to the file that stands for it. NewConnector reads the files.
+	Contexts map[string]string
 }
 
 // NewConnector returns a connector for sql.OpenDB. Closing that sql.DB closes the store.
@@ -57,8 +61,12 @@ func NewConnector(config Config) (_ driver.Connector, err error) {
 			return nil, fmt.Errorf("tpgwire: %w", err)
 		}
 	}
+	contexts, err := rdfio.ReadContexts(config.Contexts)
+	if err != nil {
+		return nil, fmt.Errorf("tpgwire: JSON-LD context: %w", err)
+	}
 	return &connector{dir: config.Dir, options: database.Options{
-		Store:  store.Options{ReadOnly: config.ReadOnly, InMemory: config.Preload, Memory: config.LoadMemory},
+		Store:  store.Options{ReadOnly: config.ReadOnly, InMemory: config.Preload, Memory: config.LoadMemory, Contexts: contexts},
 		Engine: sql.Options{QueryMemory: config.QueryMemory, TotalMemory: config.TotalMemory, Settings: maps.Clone(config.Settings)},
 		Remote: remote.Config{
 			LoadFolders:  slices.Clone(config.LoadFolders),

@@ -15,6 +15,7 @@
 //	./graph                              a folder, created if missing
 //	:memory:                             a store that ends with its sql.DB
 //	file:./graph?mode=ro                 an existing folder, read-only
+//	file:./graph?context=IRI=FILE        a file for a remote JSON-LD context; repeatable
 //	file:./graph?union_default_graph=on  other parameters are settings, as for SET
 //
 // [NewConnector] takes these and more as a [Config]. The store is opened by the

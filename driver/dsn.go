@@ -6,6 +6,8 @@ import (
 	"net/url"
 	"path/filepath"
 	"strings"
+
+	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 )
 
 // parseDSN takes a name without the file: prefix as a path, whatever it holds.
@@ -42,6 +44,10 @@ func parseFileURL(text string) (config Config, err error) {
 	config.Settings = map[string]string{}
 	for name, values := range parameters {
 		switch {
+		case name == "context":
+			if config.Contexts, err = rdfio.ContextFiles(values); err != nil {
+				return Config{}, fmt.Errorf("context: %w", err)
+			}
 		case len(values) > 1:
 			return Config{}, fmt.Errorf("%s is given twice", name)
 		case name != "mode":

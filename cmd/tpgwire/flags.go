@@ -47,9 +47,11 @@ type engineFlags struct {
 	AllowLoadHost   []string          `placeholder:"HOST" help:"A host that SPARQL's LOAD may fetch from. Repeatable."`
 	AllowService    []string          `placeholder:"HOST" help:"A host that SPARQL's SERVICE may call. Repeatable."`
 	RemoteTimeout   time.Duration     `default:"1m" help:"How long one SERVICE call or LOAD may take."`
+	contextFlag
 }
 
 func (f engineFlags) options(storeOptions store.Options) database.Options {
+	storeOptions.Contexts = f.contexts
 	return database.Options{
 		Store:  storeOptions,
 		Engine: sql.Options{Settings: f.Set, QueryMemory: int64(f.QueryMemory), Version: programVersion()},

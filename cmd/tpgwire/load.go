@@ -16,6 +16,7 @@ import (
 type loadCommand struct {
 	storeFlag
 	inputFlags
+	contextFlag
 	memoryFlag
 	Files []string `arg:"" name:"file" help:"Files, folders, or - for standard input. They may be compressed."`
 }
@@ -24,13 +25,17 @@ func (c *loadCommand) Run(ctx context.Context) error {
 	if c.DB == database.Memory {
 		return errors.New(`a load into :memory: would be lost; "tpgwire serve FILE" serves files without keeping them`)
 	}
+	if err := c.readContexts(); err != nil {
+		return err
+	}
 	job, err := c.prepare(ctx, c.Files)
 	if err != nil {
 		return err
 	}
 	job.options.Offline = true
 	c.confine()
-	return c.with(store.Options{Memory: int64(c.Memory)}, func(st *store.Store) error { return job.run(ctx, st) })
+	options := store.Options{Memory: int64(c.Memory), OwnFolder: true, Contexts: c.contexts}
+	return c.with(options, func(st *store.Store) error { return job.run(ctx, st) })
 }
 
 // inputFlags say how RDF files are read.

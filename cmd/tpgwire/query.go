@@ -30,6 +30,9 @@ type queryCommand struct {
 }
 
 func (c *queryCommand) Run(ctx context.Context) (err error) {
+	if err := c.readContexts(); err != nil {
+		return err
+	}
 	stdin := interruptible(ctx, os.Stdin)
 	text, err := c.text(stdin)
 	if err != nil {

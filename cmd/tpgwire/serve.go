@@ -63,6 +63,9 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 	// all the time. Memory that is never touched costs nothing, and spaces it out.
 	defer runtime.KeepAlive(make([]byte, collectorSlack))
 
+	if err := c.Queries.readContexts(); err != nil {
+		return err
+	}
 	logger := c.Logs.logger()
 	tlsConfig, err := c.Access.tlsConfig()
 	if err != nil {
@@ -156,12 +159,14 @@ func (c *serveCommand) fill(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	return storeFlag{dir}.with(store.Options{Memory: int64(c.Limits.Memory)}, func(st *store.Store) error { return job.run(ctx, st) })
+	options := store.Options{Memory: int64(c.Limits.Memory), Contexts: c.Queries.contexts}
+	return storeFlag{dir}.with(options, func(st *store.Store) error { return job.run(ctx, st) })
 }
 
 func (c *serveCommand) open(dir string, logger *slog.Logger, observe func(sql.Event)) (*database.DB, error) {
 	options := c.Queries.options(store.Options{
 		ReadOnly:    c.ReadOnly,
+		OwnFolder:   true,
 		InMemory:    c.Preload,
 		Memory:      int64(c.Limits.Memory),
 		IdleTimeout: c.Limits.IdleWriter,

@@ -1,6 +1,7 @@
 package database
 
 import (
+	"fmt"
 	"os"
 	"sync"
 
@@ -33,6 +34,9 @@ func openStore(dir string, options store.Options) (*store.Store, error) {
 	if wanted, err := os.Stat(dir); err == nil {
 		for st, w := range writers.open {
 			if info, err := w.folder.Stat(); err == nil && os.SameFile(info, wanted) {
+				if !options.Contexts.Empty() && !options.Contexts.Equal(st.Contexts()) {
+					return nil, fmt.Errorf("this process already has the store in %s open, with other JSON-LD contexts", dir)
+				}
 				w.users++
 				return st, nil
 			}

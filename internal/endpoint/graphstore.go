@@ -146,7 +146,7 @@ func (x *exchange) receive(target target, replace bool) error {
 	if target.dataset && !upload.mayHaveGraphs() {
 		target.dataset, target.graph = false, rdf.NewIRI(x.root()+graphStorePath+"/"+strings.ToLower(rand.Text()))
 	}
-	options := rdfio.Options{Graph: target.graph, Base: target.graph.Value}
+	options := rdfio.Options{Graph: target.graph, Base: target.graph.Value, Contexts: x.Store.Contexts()}
 	if target.graph.IsZero() {
 		options.Base = x.root() + graphStorePath
 	}

@@ -33,6 +33,9 @@ const (
 	offlineBacklog = 5000
 )
 
+// Contexts returns the JSON-LD contexts that every load uses.
+func (s *Store) Contexts() rdfio.Contexts { return s.options.Contexts }
+
 // Load adds the sources in a transaction of its own.
 func (s *Store) Load(ctx context.Context, sources []rdfio.Source, options LoadOptions) (LoadResult, error) {
 	tx, err := s.Begin(ctx, TxOptions{})
@@ -96,6 +99,7 @@ func (tx *Tx) read(ctx context.Context, sources []rdfio.Source, options rdfio.Op
 	defer done()
 	tx.SetIdle(true)
 	defer tx.SetIdle(false)
+	options.Contexts = tx.store.Contexts()
 	report, err := rdfio.ReadKeys(ctx, sources, options, workers, func(worker int, batch []rdfio.KeyQuad) error {
 		defer tx.SetIdle(true)
 		return input.Add(worker, batch)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 	"github.com/tpgwire/tpgwire/internal/vfs"
 )
 
@@ -21,6 +22,10 @@ type Options struct {
 	ReadOnly bool
 	// MustExist refuses to create a store, as ReadOnly does.
 	MustExist bool
+	// OwnFolder refuses to create a store in a folder that holds other files.
+	OwnFolder bool
+	// Contexts stand for remote JSON-LD contexts, in every load.
+	Contexts rdfio.Contexts
 	// InMemory reads the main files into memory instead of mapping them.
 	InMemory bool
 	// Memory is the budget of a load or a merge, in bytes.

@@ -64,6 +64,10 @@ func Open(dir string, options Options) (*Store, error) {
 		return nil, err
 	case !exists && (options.ReadOnly || options.MustExist):
 		return nil, fmt.Errorf("there is no store in %s", dir)
+	case !exists && options.OwnFolder:
+		if err := s.folder.checkUnshared(); err != nil {
+			return nil, err
+		}
 	}
 	open := s.openForWriting
 	if options.ReadOnly {

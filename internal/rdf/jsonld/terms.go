@@ -1,17 +1,10 @@
 package jsonld
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
-	"maps"
 	"math"
-	"net/url"
-	"regexp"
-	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf16"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/lex"
@@ -19,143 +12,127 @@ import (
 	"github.com/tpgwire/tpgwire/internal/rdf/xsd"
 )
 
-func (p *parser) invalid(cause string) []byte {
-	if p.err == nil {
-		p.err = p.config.Skip(p.errorAt(p.start, cause))
+// badTerm reports a term that RDF does not have. JSON-LD would drop its statements in silence.
+func (p *parser) badTerm(at value, cause string) []byte {
+	if !p.rehearsing {
+		p.check(p.config.Skip(p.errorAt(at, cause)))
 	}
 	return nil
 }
 
-func (p *parser) anonymous() []byte {
-	return p.config.AppendAnonymous(nil)
+func (p *parser) anonymous() []byte { return p.config.AppendAnonymous(nil) }
+
+func (p *parser) reference(c *active, v value, relative relativeTo) []byte {
+	return p.expanded(c, v, v.string(), relative)
 }
 
-func (p *parser) resource(id any) []byte {
-	iri, isText := id.(string)
-	if label, blank := strings.CutPrefix(iri, "_:"); blank {
-		return p.config.AppendAnyLabel(nil, []byte(label))
+func (p *parser) expanded(c *active, at value, written string, relative relativeTo) []byte {
+	iri, ok := c.expand(written, relative)
+	if !ok && !isReserved(written) {
+		return nil // the context maps it to null
 	}
-	// The library also leaves "" of what merely looks like a keyword.
-	if !isText || iri == "" && (p.base == "" || !bytes.Contains(p.text[p.start:p.pos], []byte(`""`))) {
-		return p.invalid("an @id or @type names no IRI")
+	return p.resource(at, iri)
+}
+
+func (p *parser) resource(at value, iri string) []byte {
+	switch {
+	case len(iri) > p.config.MaxTermBytes:
+		p.stop(at, p.config.TooLong("the IRI"))
+	case isBlank(iri):
+		return p.config.AppendAnyLabel(nil, []byte(iri[2:]))
+	case isKeyword(iri) || isReserved(iri):
+		return p.badTerm(at, fmt.Sprintf("%.100q has the form of a keyword, and names no IRI", iri))
 	}
-	if iri = p.restoreLetters(iri); !rdf.IsAbsoluteIRI(iri) {
-		iri = rdf.ResolveIRI(p.base, iri)
-	}
-	key, fault := parse.AppendIRIKey(nil, "", iri)
+	key, fault := parse.AppendIRIKey(make([]byte, 0, len(iri)+1), "", iri)
 	if fault != nil && !fault.Repaired {
-		return p.invalid(fault.Cause)
-	} else if fault != nil && p.err == nil {
-		p.err = p.config.Repair(p.errorAt(p.start, fault.Cause))
+		return p.badTerm(at, fault.Cause)
+	} else if fault != nil && !p.rehearsing {
+		p.check(p.config.Repair(p.errorAt(at, fault.Cause)))
 	}
 	return key
 }
 
-var escapedLetters = regexp.MustCompile(`(?:%[89A-F][0-9A-F])+`)
-
-// findEscapes notes the percent-encoded letters that the author wrote.
-func (p *parser) findEscapes() {
-	p.escapes = map[string]bool{}
-	for _, text := range [][]byte{p.text, []byte(p.config.Base)} {
-		for _, run := range escapedLetters.FindAll(text, -1) {
-			p.escapes[string(run)] = true
-		}
+func (p *parser) predicate(at value, iri string) []byte {
+	if isBlank(iri) {
+		return p.badTerm(at, "a blank node cannot be a property")
 	}
+	return p.resource(at, iri)
 }
 
-// restoreLetters undoes the percent-encoding that the library gives to letters
-// beyond ASCII when it resolves an IRI, which makes it another IRI.
-func (p *parser) restoreLetters(iri string) string {
-	if !strings.Contains(iri, "%") {
-		return iri
+// coercion returns the datatype or language that a term gives to bare values.
+func (c *active) coercion(key string) (datatype, language string) {
+	switch t := c.term(key); {
+	case t.datatype != "" && !isKeyword(t.datatype):
+		return t.datatype, ""
+	case t.hasLanguage:
+		return "", t.language
 	}
-	return escapedLetters.ReplaceAllStringFunc(iri, func(run string) string {
-		if letters, err := url.PathUnescape(run); err == nil && !p.escapes[run] && parse.FirstInvalid([]byte(letters)) < 0 {
-			return letters
-		}
-		return run
-	})
+	return "", c.language
 }
 
-func (p *parser) literal(object map[string]any) []byte {
-	datatype, typed := object["@type"].(string)
+func (p *parser) coerced(c *active, key string, v value) []byte {
+	datatype, language := c.coercion(key)
+	if v.kind() != text {
+		language = ""
+	}
+	return p.literal(v, datatype, language)
+}
+
+func (p *parser) valueObject(e *element) []byte {
+	datatype, language := e.datatype(), ""
 	if datatype == "@json" {
-		return rdf.AppendKey(nil, rdf.NewLiteral(string(appendCanonical(nil, object["@value"])), rdf.RDFJSON))
+		return p.jsonLiteral(e.value.value)
 	}
-	term := nativeLiteral(object["@value"], datatype == rdf.XSDDouble)
-	switch language, _ := object["@language"].(string); {
-	case term.IsZero():
-		return p.invalid("@value must be a string, a number or a boolean")
-	case typed:
-		key := p.resource(datatype)
+	if e.language.present() {
+		language = e.language.string()
+	}
+	return p.literal(e.value.value, datatype, language)
+}
+
+func (p *parser) jsonLiteral(v value) []byte {
+	if len(v.written()) > p.config.MaxTermBytes {
+		p.stop(v, p.config.TooLong("the JSON literal"))
+	}
+	return rdf.AppendKey(nil, rdf.NewLiteral(parse.View(p.appendCanonical(nil, v)), rdf.RDFJSON))
+}
+
+func (p *parser) literal(v value, datatype, language string) []byte {
+	var term rdf.Term
+	switch v.kind() {
+	case text:
+		term = rdf.NewString(v.string())
+	case boolean:
+		term = rdf.NewLiteral(v.written(), rdf.XSDBoolean)
+	default:
+		if f := p.float(v); datatype == rdf.XSDDouble || f != math.Trunc(f) || math.Abs(f) >= 1e21 {
+			term = rdf.NewLiteral(string(xsd.AppendFloat(nil, f, 64)), rdf.XSDDouble)
+		} else {
+			term = rdf.NewLiteral(string(p.appendCanonical(nil, v)), rdf.XSDInteger)
+		}
+	}
+	return p.annotated(v, term, datatype, language)
+}
+
+func (p *parser) annotated(at value, term rdf.Term, datatype, language string) []byte {
+	switch {
+	case datatype != "":
+		key := p.resource(at, datatype)
 		if key == nil {
 			return nil
 		}
-		term.Datatype = string(key[1:])
+		term.Datatype = parse.View(key[1:])
 	case lex.Language(language) < len(language):
-		return p.invalid(fmt.Sprintf("@language %.100q is not a language tag", language))
+		return p.badTerm(at, fmt.Sprintf("@language %.100q is not a language tag", language))
 	case language != "":
-		term = rdf.NewLangString(term.Value, language)
+		term = rdf.NewLangString(term.Value, strings.ToLower(language))
 	}
 	return rdf.AppendKey(nil, term)
 }
 
-func nativeLiteral(value any, asDouble bool) rdf.Term {
-	switch v := value.(type) {
-	case string:
-		return rdf.NewString(v)
-	case bool:
-		return rdf.NewLiteral(strconv.FormatBool(v), rdf.XSDBoolean)
-	case json.Number:
-		if f, _ := v.Float64(); asDouble || math.Abs(f) >= 1e21 {
-			return nativeLiteral(f, true)
-		}
-		return rdf.NewLiteral(v.String(), rdf.XSDInteger)
-	case float64:
-		if asDouble || v != math.Trunc(v) || math.Abs(v) >= 1e21 {
-			return rdf.NewLiteral(string(xsd.AppendFloat(nil, v, 64)), rdf.XSDDouble)
-		}
-		return rdf.NewLiteral(string(appendCanonical(nil, v)), rdf.XSDInteger)
+func (g *guard) float(v value) float64 {
+	f, err := strconv.ParseFloat(v.written(), 64)
+	if err != nil {
+		g.stop(v, "the number is too large for a double")
 	}
-	return rdf.Term{}
-}
-
-// appendCanonical writes JSON as RFC 8785 has it.
-func appendCanonical(dst []byte, value any) []byte {
-	switch v := value.(type) {
-	case string:
-		dst = append(dst, '"')
-		for _, c := range []byte(v) {
-			if i := strings.IndexByte("\t\b\n\r\f\"\\", c); i >= 0 {
-				dst = append(dst, '\\', `tbnrf"\`[i])
-			} else if c < ' ' {
-				dst = fmt.Appendf(dst, `\u%04x`, c)
-			} else {
-				dst = append(dst, c)
-			}
-		}
-		return append(dst, '"')
-	case []any:
-		dst = append(dst, '[')
-		for _, item := range v {
-			dst = append(appendCanonical(dst, item), ',')
-		}
-		return append(bytes.TrimSuffix(dst, []byte(",")), ']')
-	case map[string]any:
-		dst = append(dst, '{')
-		for _, key := range slices.SortedFunc(maps.Keys(v), compareUTF16) {
-			dst = append(appendCanonical(append(appendCanonical(dst, key), ':'), v[key]), ',')
-		}
-		return append(bytes.TrimSuffix(dst, []byte(",")), '}')
-	case float64:
-		if v == 0 {
-			return append(dst, '0')
-		}
-	}
-	text, _ := json.Marshal(value) // null, booleans and finite numbers cannot fail
-	return append(dst, text...)
-}
-
-func compareUTF16(a, b string) int {
-	return slices.Compare(utf16.Encode([]rune(a)), utf16.Encode([]rune(b)))
+	return f
 }

@@ -34,11 +34,18 @@ func foreignBinary(head []byte) string {
 	return ""
 }
 
+func (d *document) refuseHTML() error {
+	if htmlStart.Match(d.head) {
+		return &Error{File: d.name, Line: 1, Column: 1,
+			Cause: "this is an HTML page, not RDF; a failed download may have saved an error page"}
+	}
+	return nil
+}
+
 // chooseFormat goes by the user's word, then the name, then the content.
 func (d *document) chooseFormat(given Format) (Format, error) {
-	if htmlStart.Match(d.head) {
-		return 0, &Error{File: d.name, Line: 1, Column: 1,
-			Cause: "this is an HTML page, not RDF; a failed download may have saved an error page"}
+	if err := d.refuseHTML(); err != nil {
+		return 0, err
 	}
 	named, sure := formatOfName(d.name)
 	if given != 0 {

@@ -46,6 +46,8 @@ type Options struct {
 	Graph rdf.Term
 	// Encoding names the encoding of text that has no byte-order mark.
 	Encoding string
+	// Contexts supplies the remote contexts that JSON-LD names.
+	Contexts Contexts
 	// Lenient repairs or skips bad statements instead of failing.
 	Lenient bool
 	// MaxTermBytes limits the length of a term and of a line.

@@ -105,13 +105,18 @@ func (r *reading) read(source Source) error {
 		defer func() { held.budget.Give(held.taken) }()
 		text = held
 	}
-	err = parseAs(format, text, config, r.sinks)
+	if format == JSONLD {
+		err = parse.Collect(r.sinks, func(out *parse.Output) error { return jsonld.Parse(r.ctx, text, config, r.options.Contexts, out) })
+	} else {
+		err = parseAs(format, text, config, r.sinks)
+	}
 	if fault, ok := errors.AsType[*Error](err); ok && fault.File == config.Name {
 		fault.Cause += doc.formatHint(format)
 	}
 	return err
 }
 
+// parseAs reads the syntaxes that need nothing but their text.
 func parseAs(format Format, text io.Reader, config *parse.Config, sinks []parse.Sink) error {
 	if format == NTriples || format == NQuads {
 		return ntriples.Parse(text, config, format == NQuads, sinks)
@@ -120,8 +125,6 @@ func parseAs(format Format, text io.Reader, config *parse.Config, sinks []parse.
 		switch format {
 		case RDFXML:
 			return rdfxml.Parse(text, config, out)
-		case JSONLD:
-			return jsonld.Parse(text, config, out)
 		case HDT:
 			return hdt.Parse(text, config, out)
 		}
