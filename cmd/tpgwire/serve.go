@@ -35,7 +35,7 @@ type serveCommand struct {
 type limitFlags struct {
 	memoryFlag
 	TotalMemory     byteSize      `default:"8GiB" help:"Memory that all queries together may hold."`
-	MaxConnections  int           `default:"200" help:"Clients logged in at once."`
+	MaxConnections  int           `default:"200" help:"Clients logged in at once; also HTTP connections, and HTTP requests under way."`
 	MaxMessageSize  byteSize      `default:"64MiB" help:"The size of a query or its parameters."`
 	MaxStatements   int           `default:"10000" help:"Prepared statements in one session."`
 	MaxPortals      int           `default:"1000" help:"Open portals and cursors in one session."`
@@ -137,8 +137,8 @@ func (c *serveCommand) serve(ctx context.Context, logger *slog.Logger, st *store
 	go func() { failed <- server.Serve(listener) }()
 	var httpRoot string
 	if web != nil {
-		httpRoot, shutdowns = web.root(), append(shutdowns, web.shutdown)
-		go func() { failed <- web.serve() }()
+		httpRoot, shutdowns = web.root, append(shutdowns, web.Shutdown)
+		go func() { failed <- web.Serve(web.listener) }()
 	}
 	err := c.greet(st, reachable(listener), httpRoot)
 	if err == nil {

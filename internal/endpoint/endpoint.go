@@ -3,12 +3,14 @@
 package endpoint
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"io"
 	"log/slog"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/auth"
@@ -24,13 +26,13 @@ import (
 const (
 	DefaultMaxRequestBytes = 64 << 20
 	DefaultMaxUploadBytes  = 4 << 30
+	DefaultMaxClients      = 200
 )
 
 const (
-	// stallLimit is how long a client may neither send its body nor take the answer.
-	stallLimit     = time.Minute
-	planCacheBytes = 64 << 20
-	maxRequestFlag = "--max-message-size"
+	defaultStallLimit = time.Minute
+	planCacheBytes    = 64 << 20
+	maxRequestFlag    = "--max-message-size"
 )
 
 // Config describes an endpoint. Store and Engine are required.
@@ -49,22 +51,31 @@ type Config struct {
 	// MaxRequestBytes limits a query or an update, and MaxUploadBytes a document
 	// sent to /store.
 	MaxRequestBytes, MaxUploadBytes int64
+	// MaxClients limits the connections, and also the requests under way.
+	MaxClients int
 	// Metrics, if set, is served at /metrics.
 	Metrics http.Handler
 	Logger  *slog.Logger
+
+	// stallLimit is how long a client may neither send its body nor take the answer.
+	stallLimit time.Duration
 }
 
 type server struct {
 	Config
-	guard   *guard
-	options sql.Options
-	console http.Handler
-	plans   *cache.Cache[planKey, *sparql.Query]
+	guard    *guard
+	options  sql.Options
+	console  http.Handler
+	plans    *cache.Cache[planKey, *sparql.Query]
+	requests atomic.Int64
 }
 
-// New returns the handler for all routes. The server that runs it needs no read
-// or write timeout, since the handler sets deadlines as it goes.
-func New(config Config) (http.Handler, error) {
+// New returns the handler for all routes. It sets deadlines as it goes.
+func New(config Config) (http.Handler, error) { return newRoutes(config) }
+
+func newRoutes(config Config) (*server, error) {
+	config.MaxClients = cmp.Or(config.MaxClients, DefaultMaxClients)
+	config.stallLimit = cmp.Or(config.stallLimit, defaultStallLimit)
 	config.MaxRequestBytes = cmp.Or(config.MaxRequestBytes, DefaultMaxRequestBytes)
 	config.MaxUploadBytes = cmp.Or(config.MaxUploadBytes, DefaultMaxUploadBytes)
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
@@ -83,9 +94,15 @@ func New(config Config) (http.Handler, error) {
 
 // ServeHTTP routes by hand: a ServeMux would redirect the paths that name graphs.
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	x := &exchange{server: s, w: w, r: r}
+	client := pace(w, r, s.stallLimit)
+	defer client.leave()
+	x := &exchange{server: s, w: client, r: r}
 	w.Header().Set("X-Content-Type-Options", "nosniff")
+	defer s.requests.Add(-1)
 	defer x.finish()
+	if x.err = x.admit(s.requests.Add(1)); x.err != nil {
+		return
+	}
 	switch path := r.URL.Path; {
 	case path == "/healthz":
 		x.err = x.health()
@@ -120,12 +137,12 @@ func (x *exchange) servePage(page http.Handler) (err error) {
 	if x.user, err = x.guard.logIn(x.w, x.r); err != nil {
 		return err
 	}
-	body, err := x.body(x.MaxRequestBytes, maxRequestFlag)
+	body, err := x.readBody()
 	if err != nil {
 		return err
 	}
 	r := x.r.WithContext(context.WithValue(x.r.Context(), userKey{}, x.user))
-	r.Body = io.NopCloser(body)
+	r.Body = io.NopCloser(bytes.NewReader(body))
 	page.ServeHTTP(x.w, r)
 	return nil
 }
@@ -149,6 +166,11 @@ func (x *exchange) serveData(serve func(*exchange) error) error {
 	}
 	if x.user, err = x.guard.logIn(x.w, x.r); err != nil {
 		return err
+	}
+	if x.r.Method != http.MethodPost && x.r.Method != http.MethodPut {
+		if _, err := x.readBody(); err != nil {
+			return err
+		}
 	}
 	x.siteMayWrite, x.started = access == siteWrites, time.Now()
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"os"
 	"runtime/debug"
 	"strconv"
 	"strings"
@@ -19,7 +20,7 @@ import (
 // exchange is one request and its answer.
 type exchange struct {
 	*server
-	w   http.ResponseWriter
+	w   *paced
 	r   *http.Request
 	ctx context.Context
 
@@ -55,9 +56,6 @@ func (x *exchange) Write(p []byte) (int, error) {
 			x.w.Header().Set("Content-Length", strconv.Itoa(len(p)))
 		}
 	}
-	// A client that stops reading must not hold its snapshot for ever. Setting
-	// a deadline fails only where there is no connection to stall.
-	_ = http.NewResponseController(x.w).SetWriteDeadline(time.Now().Add(stallLimit))
 	n, err := x.w.Write(p)
 	if err != nil {
 		err = fmt.Errorf("%w: %w", errClientGone, err)
@@ -68,11 +66,24 @@ func (x *exchange) Write(p []byte) (int, error) {
 // body returns the request's body, which fails beyond limit bytes or when the
 // client stalls. The flag that sets the limit goes into the message.
 func (x *exchange) body(limit int64, flag string) (io.Reader, error) {
-	b := &body{x: x, reader: http.MaxBytesReader(x.w, x.r.Body, limit), limit: limit, flag: flag}
+	b := &body{x: x, reader: http.MaxBytesReader(x.w.ResponseWriter, x.w, limit), limit: limit, flag: flag}
 	if x.r.ContentLength > limit {
 		return nil, b.tooLarge()
 	}
 	return b, nil
+}
+
+// readBody reads a body that is no upload. Only from its end on does net/http
+// notice a client that leaves, so even one that means nothing is read.
+func (x *exchange) readBody() ([]byte, error) {
+	if x.r.ContentLength == 0 {
+		return nil, nil
+	}
+	body, err := x.body(x.MaxRequestBytes, maxRequestFlag)
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(body)
 }
 
 type body struct {
@@ -87,16 +98,14 @@ func (b *body) tooLarge() error {
 }
 
 func (b *body) Read(p []byte) (int, error) {
-	controller := http.NewResponseController(b.x.w)
-	_ = controller.SetReadDeadline(time.Now().Add(stallLimit))
 	n, err := b.reader.Read(p)
-	// Left in place, the deadline would cancel a long query.
-	_ = controller.SetReadDeadline(time.Time{})
 	switch {
 	case err == nil || errors.Is(err, io.EOF):
 		return n, err
 	case has[*http.MaxBytesError](err):
 		return n, b.tooLarge()
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return n, refuse(http.StatusRequestTimeout, "no more of the request's body came within the limit of %s", b.x.stallLimit)
 	}
 	return n, refuse(http.StatusBadRequest, "the request's body did not arrive whole: %v", err)
 }

@@ -1,7 +1,6 @@
 package endpoint
 
 import (
-	"io"
 	"mime"
 	"net/http"
 	"net/url"
@@ -70,11 +69,7 @@ func (x *exchange) addPosted(parameters url.Values) error {
 	if coding := x.r.Header.Get("Content-Encoding"); coding != "" && !strings.EqualFold(coding, "identity") {
 		return refuse(http.StatusUnsupportedMediaType, "a query or update cannot be sent with a Content-Encoding")
 	}
-	body, err := x.body(x.MaxRequestBytes, maxRequestFlag)
-	if err != nil {
-		return err
-	}
-	content, err := io.ReadAll(body)
+	content, err := x.readBody()
 	if err != nil {
 		return err
 	}

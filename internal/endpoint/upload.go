@@ -48,6 +48,9 @@ func (x *exchange) readUpload() (*upload, error) {
 	contentType := x.r.Header.Get("Content-Type")
 	if mediaType, options, _ := mime.ParseMediaType(contentType); mediaType == "multipart/form-data" {
 		err = u.addParts(multipart.NewReader(body, options["boundary"]))
+		if err == nil {
+			_, err = io.Copy(io.Discard, body) // as readBody explains
+		}
 	} else {
 		err = u.add("", contentType, body)
 	}
