@@ -29,6 +29,33 @@ func TestCopyIn(t *testing.T) {
 	c.wantValue(countCeres, "1")
 }
 
+// psql sends the line that ends a script's inline data.
+func TestCopyInWithEndMarker(t *testing.T) {
+	c := connect(t)
+	for format, text := range map[string]string{
+		"ntriples": ceres,
+		"nquads":   ceres,
+		"turtle":   "<urn:ceres> <urn:name> 'Ceres' .\n",
+		"trig":     "{ <urn:ceres> <urn:name> 'Ceres' }\r\n",
+		"jsonld":   `{"@id": "urn:ceres", "urn:name": "Ceres"}` + "\n",
+		"rdfxml":   `<r:Description xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:u="urn:" r:about="urn:ceres" u:name="Ceres"/>` + "\n",
+	} {
+		for _, end := range [][]string{{"\\.\n"}, {"\\.\r\n"}, {"\\."}, {"\\", ".", "\n"}} {
+			c.query("BEGIN; COPY quads FROM STDIN (FORMAT "+format+")").want("BEGIN", "CopyInResponse")
+			c.send(data(text))
+			for _, piece := range end {
+				c.send(data(piece))
+			}
+			c.send(&pgproto3.CopyDone{}).want("COPY 1", "Ready T")
+			c.query("ROLLBACK").want("ROLLBACK", "Ready I")
+		}
+	}
+	for text, outcome := range map[string]string{"\\.\n": "COPY 0", ceres + "\\.\n" + ceres: "ERROR 22P04", ceres + " \\.\n": "ERROR 22P04"} {
+		c.query(copyIn).want("CopyInResponse")
+		c.send(data(text), &pgproto3.CopyDone{}).want(outcome, "Ready I")
+	}
+}
+
 func TestCopyInExtended(t *testing.T) {
 	c := connect(t)
 	c.extended(copyIn).sync().want(parsed, bound, "CopyInResponse")

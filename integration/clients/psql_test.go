@@ -60,6 +60,26 @@ func TestPsqlMetaCommands(t *testing.T) {
 	}
 }
 
+func TestPsqlScriptWithInlineData(t *testing.T) {
+	t.Parallel()
+	script := filepath.Join(t.TempDir(), "script.sql")
+	text := `COPY quads FROM STDIN;
+<urn:a> <urn:p> 1, 2 .
+\.
+COPY quads FROM STDIN (FORMAT jsonld);
+{"@id": "urn:a", "urn:p": 3}
+\.
+SELECT count(*) FROM quads WHERE subject = 'urn:a';
+`
+	if err := os.WriteFile(script, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	output, err := run(t, serve(t, planets).environment(), "psql", "--no-psqlrc", "--no-align", "--file", script)
+	if want := "COPY 2\nCOPY 1\ncount\n3\n"; err != nil || !strings.Contains(output, want) {
+		t.Errorf("%v; want %q in:\n%s", err, want, output)
+	}
+}
+
 func TestPsqlQueries(t *testing.T) {
 	t.Parallel()
 	environment := serve(t, planets).environment()

@@ -81,7 +81,10 @@ func (r *Runner) copyIn(out *stream.Output, tree *syntax.Copy) error {
 	if r.options.CopyIn == nil {
 		return sqlerr.Unsupported("COPY FROM STDIN without a server").WithHint("Use the driver's Load function, or the load command.")
 	}
-	return r.Load(out, opts, r.options.CopyIn)
+	return r.Load(out, opts, func() (io.Reader, error) {
+		data, err := r.options.CopyIn()
+		return newUnmarked(data), err
+	})
 }
 
 func (opts LoadOptions) parse() (options store.LoadOptions, err error) {
