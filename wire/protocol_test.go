@@ -242,14 +242,14 @@ func TestStatementsDoNotGoStale(t *testing.T) {
 	c.query("CREATE OR REPLACE VIEW v AS SELECT 2 AS a").want("CREATE VIEW", "Ready I")
 	c.send(run...).want(bound, "Row 2", "SELECT 1", "Ready I")
 	c.query("DROP VIEW v; CREATE VIEW v AS SELECT 'x' AS a").want("DROP VIEW", "CREATE VIEW", "Ready I")
-	got := c.send(run...).receive()
-	if got == bound {
-		got = c.receive()
-	}
-	c.want("Ready I")
-	if got != "ERROR 0A000" || c.failure.Routine != "RevalidateCachedQuery" {
+	c.send(&pgproto3.Describe{ObjectType: 'S', Name: "s"}).sync().want("ERROR 0A000", "Ready I")
+	c.send(run...).want("ERROR 0A000", "Ready I")
+	if c.failure.Routine != "RevalidateCachedQuery" {
 		t.Errorf("drivers will not prepare again after %+v", c.failure)
 	}
+
+	c.query("DROP VIEW v").want("DROP VIEW", "Ready I")
+	c.send(run...).want("ERROR 42P01", "Ready I")
 
 	c.query("DISCARD ALL").want("DISCARD ALL", "Ready I")
 	c.send(run...).want("ERROR 26000", "Ready I")

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"cmp"
+	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/binary"
@@ -150,6 +151,8 @@ func (c *conn) logIn(parameters map[string]string) error {
 	if err != nil {
 		return err
 	}
+	// Planning at Parse and Bind has no context of the connection's.
+	context.AfterFunc(c.ctx, c.session.Cancel)
 	pid, secret := c.session.Key()
 	c.out.send(&pgproto3.BackendKeyData{ProcessID: pid, SecretKey: binary.BigEndian.AppendUint32(nil, secret)})
 	return nil

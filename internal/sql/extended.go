@@ -45,13 +45,16 @@ func (s *Session) Prepare(name, text string, paramOIDs []uint32) error {
 // DescribeStatement returns a statement's parameter types, and its columns or
 // nil if it yields no rows. The caller must not change the columns.
 func (s *Session) DescribeStatement(name string) (paramOIDs []uint32, columns []Column, err error) {
-	_, c, err := s.runner.Prepared(name)
+	st, c, err := s.runner.Prepared(name)
 	if err != nil {
 		return nil, nil, s.fail(err)
 	}
 	if c.Described != nil {
 		if s.tx.Failed() {
 			return nil, nil, errAborted
+		}
+		if err := s.streams.Revalidate(st, c); err != nil {
+			return nil, nil, s.fail(err)
 		}
 		columns = c.Described.Columns
 	}
@@ -81,6 +84,9 @@ func (s *Session) Bind(name, statement string, paramFormats []int16, params [][]
 	if len(params) != len(c.Types) {
 		return s.fail(sqlerr.New(sqlerr.ProtocolViolation,
 			`bind message supplies %d parameters, but prepared statement "%s" requires %d`, len(params), statement, len(c.Types)))
+	}
+	if err := s.streams.Revalidate(st, c); err != nil {
+		return s.fail(err)
 	}
 	if err := s.streams.Bind(name, st, c, paramFormats, params, resultFormats); err != nil {
 		return s.fail(err)

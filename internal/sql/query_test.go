@@ -128,9 +128,10 @@ func TestStatementFollowsTheData(t *testing.T) {
 			t.Errorf("the column is %s, want %s", got, typeName)
 		}
 		r.Close()
-		expectCode(t, c.Bind("", "p", nil, nil, nil), "")
-		_, err := readRows(c.Execute(background, "", 0))
-		expectCode(t, err, wire)
+		err := c.Bind("", "p", nil, nil, nil)
+		if expectCode(t, err, wire); err == nil {
+			must(readRows(c.Execute(background, "", 0)))
+		}
 		expectCode(t, c.Sync(), "")
 	}
 	check("int8", "")

@@ -24,6 +24,14 @@ type Planner struct {
 	Snapshot *store.Snapshot
 }
 
+// Checked returns the cached plan if it is known to be right, and otherwise nil.
+func (pl Planner) Checked(st *Statement, c *Call) *Plan {
+	if p := pl.Cache.plansFor(st, c).find(pl.Settings.PlanKey, c); p != nil && p.checked.Load() == pl.Snapshot.Version() {
+		return p
+	}
+	return nil
+}
+
 // Plan returns the plan of a statement's query, from the cache if that one is still right.
 func (pl Planner) Plan(ctx context.Context, st *Statement, c *Call) (*Plan, error) {
 	version := pl.Snapshot.Version()

@@ -23,12 +23,32 @@ func (s *Set) PlanAhead(st *planning.Statement, c *planning.Call) (_ *planning.P
 		return nil, err
 	}
 	work.enter()
+	defer s.swapWatched(s.swapWatched(&work.execution))
 	work.execution.startClock(s.tx.Settings().StatementTimeout)
 	p, err := s.planner(work.snapshot).Plan(&work.execution, st, c)
 	if cause := work.execution.interruption(); err != nil && cause != nil {
 		return nil, cause
 	}
 	return p, err
+}
+
+// Revalidate fails if a prepared query no longer has the columns that it was described with.
+func (s *Set) Revalidate(st *planning.Statement, c planning.Call) error {
+	if _, isSelect := st.Tree.(*syntax.Select); !isSelect {
+		return nil
+	}
+	snap, err := s.tx.Preview()
+	if err != nil {
+		return err
+	}
+	p := s.planner(snap).Checked(st, &c)
+	if snap.Release(); p == nil {
+		ahead := c // so that c stays on the stack
+		if p, err = s.PlanAhead(st, &ahead); err != nil {
+			return err
+		}
+	}
+	return c.CheckShape(p.Shape)
 }
 
 // ready gives a stream the snapshot and parameters for a statement's query, and

@@ -78,6 +78,14 @@ func (s *Set) Interrupt(cause *sqlerr.Error) {
 	}
 }
 
+// swapWatched makes e what Interrupt stops, and returns the one before.
+func (s *Set) swapWatched(e *execution) (before *execution) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	before, s.watched = s.watched, e
+	return before
+}
+
 // Reading returns the snapshot of the running statement, or nil if there is none.
 func (s *Set) Reading() *store.Snapshot {
 	if s.running == nil {
