@@ -59,7 +59,7 @@ var recordCodec = codec{
 		}
 		return append(dst, ')')
 	},
-	parseText: func(string, *Type, *Format) (Value, error) { return Null, errRecordInput() },
+	parseText: parseRecord,
 	appendBinary: func(dst []byte, v Value, _ *Type) []byte {
 		t, fields := v.Record()
 		dst = appendInt32(dst, len(fields))

@@ -56,6 +56,8 @@ func MakeTypmod(t *Type, args []int) (Typmod, error) {
 			return invalid("length for type %s must be between 1 and %d", t, maxCharLength)
 		}
 		return Typmod(n) + typmodHeader, nil
+	case Bit, Varbit:
+		return bitsTypmod(t, args)
 	case Time, TimeTZ, Timestamp, TimestampTZ, Interval:
 		if len(args) > 1 || n < 0 {
 			return invalid("invalid precision for type %s", t)
@@ -108,6 +110,8 @@ func (t *Type) Format(m Typmod) string {
 		return fmt.Sprintf("numeric(%d,%d)", precision, scale)
 	case Varchar, Bpchar:
 		return fmt.Sprintf("%s(%d)", t, m.Length())
+	case Bit, Varbit:
+		return fmt.Sprintf("%s(%d)", t, m)
 	case Time, TimeTZ, Timestamp, TimestampTZ:
 		name, zone, _ := strings.Cut(t.SQLName, " ")
 		return fmt.Sprintf("%s(%d) %s", name, m, zone)
@@ -136,6 +140,8 @@ func Constrain(v Value, t *Type, m Typmod, explicit bool) (Value, error) {
 		return NewNumeric(x), err
 	case Varchar, Bpchar:
 		return constrainString(v.Text(), t, m, explicit)
+	case Bit, Varbit:
+		return constrainBits(v.Text(), t, m, explicit)
 	case Time, Timestamp, TimestampTZ, TimeTZ:
 		v.n = datetime.RoundMicros(v.n, int(m))
 		return v, nil

@@ -140,7 +140,7 @@ var (
 		"pg_roles": (*Catalog).roleRows, "pg_authid": (*Catalog).roleRows, "pg_user": (*Catalog).users,
 		"pg_stat_activity": (*Catalog).activity, "pg_stat_database": (*Catalog).databaseStatistics,
 		"pg_prepared_statements": (*Catalog).preparedStatements, "pg_cursors": (*Catalog).cursors,
-		"pg_am": (*Catalog).accessMethods, "pg_collation": (*Catalog).collations, "pg_language": (*Catalog).languages,
+		"pg_range": (*Catalog).ranges, "pg_am": (*Catalog).accessMethods, "pg_collation": (*Catalog).collations, "pg_language": (*Catalog).languages,
 		"pg_tablespace": (*Catalog).tablespaces, "pg_timezone_names": (*Catalog).zoneNames, "pg_timezone_abbrevs": (*Catalog).zoneAbbreviations,
 		"schemata": (*Catalog).standardSchemas, "character_sets": (*Catalog).standardCharacterSets, "collations": (*Catalog).standardCollations,
 		"information_schema_catalog_name": (*Catalog).standardCatalogName, "enabled_roles": (*Catalog).standardRoles,

@@ -89,7 +89,13 @@ func defineNames() {
 	}
 	typeOf := function.Declare("pg_typeof(any) regtype stable lax")
 	typeOf.Bind = func(c *function.Call) error {
-		c.Eval = function.Constant(number(c.Args[0].OID))
+		t := c.Args[0]
+		if c.Eval = function.Constant(number(t.OID)); t.IsRowType() {
+			c.Eval = catalogFunc(func(c *Catalog, _ []value.Value) (value.Value, error) {
+				oid, err := c.ObjectOID(value.Regclass, t.SQLName)
+				return number(oid | derivedOID), err
+			}).eval
+		}
 		return nil
 	}
 	function.Register(typeOf)
@@ -128,6 +134,8 @@ func formatType(c *Catalog, a []value.Value) (value.Value, error) {
 		return text(t.SQLName), nil
 	case a[1].Int() < 0 && (t == value.Bpchar || t.Elem == value.Bpchar): // "character" would mean a length of 1
 		return text(strings.Replace(t.SQLName, "character", "bpchar", 1)), nil
+	case a[1].Int() < 0 && (t == value.Bit || t.Elem == value.Bit): // and so would a bare bit
+		return text(strings.Replace(t.SQLName, "bit", `"bit"`, 1)), nil
 	}
 	return text(t.Format(value.Typmod(a[1].Int()))), nil
 }

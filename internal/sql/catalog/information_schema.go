@@ -47,6 +47,10 @@ func limits(t *value.Type, m value.Typmod) cells {
 			return cells{"character_octet_length": number(maxOctets)}
 		}
 		return cells{"character_maximum_length": number(m.Length()), "character_octet_length": number(m.Length() * octetsPerCharacter)}
+	case value.Bit, value.Varbit:
+		if m >= 0 {
+			return cells{"character_maximum_length": number(m)}
+		}
 	case value.Int2, value.Int4, value.Int8:
 		return cells{"numeric_precision": number(8 * t.Size), "numeric_precision_radix": number(2), "numeric_scale": number(0)}
 	case value.Float4:

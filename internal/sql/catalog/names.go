@@ -31,7 +31,7 @@ func (c *Catalog) relation(oid value.OID) (r *Relation, visible bool, err error)
 
 // typeName returns a type's name, or "", and whether it needs no schema.
 func (c *Catalog) typeName(oid value.OID) (name string, visible bool) {
-	if t := value.ByOID(oid); t != nil {
+	if t := builtinType(oid); t != nil {
 		return t.SQLName, true
 	}
 	for _, d := range domains {
@@ -137,6 +137,12 @@ func (c *Catalog) typeOID(written string) (value.OID, error) {
 	}
 	if d := domainNamed(name.Name.Name); d != nil && name.Schema == informationSchema {
 		return d.oid, nil
+	}
+	if t := namedType(name.Name.Name); t != nil && (name.Schema == "" || name.Schema == catalogSchema) {
+		if name.Array && t.Array != nil {
+			t = t.Array
+		}
+		return t.OID, nil
 	}
 	t, _, err := ResolveType(name)
 	if err == nil {

@@ -33,22 +33,29 @@ const (
 var procedures = sync.OnceValue(func() procedureSet {
 	all := slices.Clone(function.All())
 	declared := map[string]bool{}
-	declare := func(name string, arg, result *value.Type) {
-		if !declared[name] {
+	declare := func(name string, result *value.Type, args ...*value.Type) {
+		if name != "" && !declared[name] {
 			declared[name] = true
-			all = append(all, &function.Func{Schema: catalogSchema, Name: name, Strict: true, Args: []*value.Type{arg}, Result: result})
+			all = append(all, &function.Func{Schema: catalogSchema, Name: name, Strict: true, Args: args, Result: result})
 		}
 	}
-	declare(subscriptHandler, value.AnyArray, value.AnyElement)
-	for _, t := range value.Types() {
-		prefix := ioPrefix(t)
-		if prefix == "array_" {
+	cstring, internal := builtinType(cstringOID), builtinType(internalOID)
+	declare(subscriptHandler, internal, internal)
+	for _, t := range builtinTypes() {
+		names := ioFunctions(t)
+		if strings.HasPrefix(t.Name, "_") {
 			t = value.AnyArray
+		} else if t.Category == categoryRange {
+			t = namedType("any" + strings.TrimSuffix(names["typinput"], "_in"))
 		}
-		declare(prefix+"in", value.Text, t)
-		declare(prefix+"out", t, value.Text)
-		declare(prefix+"recv", value.Bytea, t)
-		declare(prefix+"send", t, value.Bytea)
+		var more []*value.Type
+		if isOneOf(t, "anyarray anyrange anymultirange record bpchar varchar numeric bit varbit time timetz timestamp timestamptz interval") {
+			more = []*value.Type{value.Oid, value.Int4} // the type and its modifier
+		}
+		declare(names["typinput"], t, append([]*value.Type{cstring}, more...)...)
+		declare(names["typreceive"], t, append([]*value.Type{internal}, more...)...)
+		declare(names["typoutput"], cstring, t)
+		declare(names["typsend"], value.Bytea, t)
 	}
 	slices.SortStableFunc(all, func(a, b *function.Func) int { return strings.Compare(a.Name, b.Name) })
 	set := procedureSet{byName: map[string][]procedure{}}

@@ -3,6 +3,7 @@ package catalog
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
@@ -34,21 +35,15 @@ func domainNamed(name string) *domain {
 	return nil
 }
 
-// missingTypes are PostgreSQL's other types.
-const missingTypes = ` bit varbit money xml cidr macaddr macaddr8 point line lseg box path polygon circle tsvector tsquery jsonpath
-	int4range int8range numrange tsrange tstzrange daterange int4multirange int8multirange nummultirange tsmultirange
-	tstzmultirange datemultirange regconfig regdictionary regcollation refcursor cid xid8 pg_snapshot txid_snapshot cstring `
-
 // ResolveType returns the type and the modifier that a name in SQL means.
 func ResolveType(name syntax.TypeName) (*value.Type, value.Typmod, error) {
 	var t *value.Type
 	if d := domainNamed(name.Name.Name); d != nil && name.Schema == informationSchema {
 		t = d.base
 	} else if name.Schema == "" || name.Schema == catalogSchema {
-		t = value.ByName(name.Name.Name)
-	}
-	if t == nil && slices.Contains(strings.Fields(missingTypes), name.Name.Name) {
-		return nil, 0, sqlerr.Unsupported("type %s", name.Name.Name)
+		if t = value.ByName(name.Name.Name); t == nil && namedType(name.Name.Name) != nil {
+			return nil, 0, sqlerr.Unsupported("type %s", name.Name.Name)
+		}
 	}
 	element := t
 	if t != nil && name.Array && !t.IsArray() {
@@ -77,7 +72,7 @@ func collationOf(t *value.Type) value.OID {
 	switch {
 	case t == value.Name || t.Elem == value.Name:
 		return cCollation
-	case t.Collatable():
+	case t.Collatable(), t.Category == value.CategoryInternal && t.Size < 0:
 		return defaultCollation
 	}
 	return 0
@@ -86,18 +81,15 @@ func collationOf(t *value.Type) value.OID {
 func passedByValue(t *value.Type) bool { return slices.Contains([]int16{1, 2, 4, 8}, t.Size) }
 
 func alignmentOf(t *value.Type) string {
-	if t.IsArray() && alignmentOf(t.Elem) == "d" {
+	switch {
+	case t.IsArray() && alignmentOf(t.Elem) == "d", t.Category == categoryRange && rangeOf(t).subtype.Size == 8:
 		return "d"
-	}
-	switch t {
-	case value.Bool, value.Char, value.Name, value.UUID, value.Unknown:
+	case t.Size == 1, t.Size == -2, t == value.Name, t == value.UUID:
 		return "c"
-	case value.Int2, value.Tid:
+	case t == value.Int2, t == value.Tid:
 		return "s"
-	case value.Interval, value.TimeTZ, value.Record, value.AnyArray, value.AnyCompatibleArray:
-		return "d"
-	}
-	if t.Size == 8 {
+	case t.Size == 8 && t.Name != "macaddr8", t.Category == categoryGeometry, t.Category == value.CategoryPseudo && t.Size == -1,
+		t == value.Interval, t == value.TimeTZ, t == value.Snapshot, t == value.TxidSnapshot:
 		return "d"
 	}
 	return "i"
@@ -105,39 +97,63 @@ func alignmentOf(t *value.Type) string {
 
 func storageOf(t *value.Type) string {
 	switch {
-	case t == value.Numeric || t == value.Inet:
+	case t == value.Numeric || t.Category == value.CategoryNetwork:
 		return "m"
-	case t.Size != -1 || t == value.Int2Vector || t == value.OidVector:
+	case t.Size != -1 || isOneOf(t, "int2vector oidvector tsquery gtsvector"):
 		return "p"
 	}
 	return "x"
 }
 
-// ioSuffixes complete the names of a type's functions for text and binary.
-var ioSuffixes = map[string]string{"typinput": "in", "typoutput": "out", "typreceive": "recv", "typsend": "send"}
+func isOneOf(t *value.Type, names string) bool { return slices.Contains(strings.Fields(names), t.Name) }
 
-// ioPrefix returns the start of those names. Clients tell arrays by them.
-func ioPrefix(t *value.Type) string {
-	if strings.HasPrefix(t.Name, "_") {
-		return "array_"
+// kindOf returns pg_type.typtype.
+func kindOf(t *value.Type) string {
+	switch {
+	case t.Category == value.CategoryPseudo || t == value.Unknown || t.Elem == value.Record:
+		return "p"
+	case t.Category != categoryRange:
+		return "b"
+	case rangeOf(t).oid == t.OID:
+		return "r"
 	}
-	const joined = " bool bytea char name text tid xid unknown aclitem bpchar varchar "
-	if t.Category == value.CategoryNumeric && t != value.Numeric || t.IsArray() || strings.Contains(joined, " "+t.Name+" ") {
-		return t.Name
+	return "m"
+}
+
+// ioFunctions returns the names of a type's functions for text and, if it has
+// them, for binary, by their columns in pg_type. Clients tell arrays by them.
+func ioFunctions(t *value.Type) map[string]string {
+	prefix := t.Name + "_"
+	switch {
+	case strings.HasPrefix(t.Name, "_"):
+		prefix = "array_"
+	case t.Category == categoryRange:
+		prefix = map[string]string{"r": "range_", "m": "multirange_"}[kindOf(t)]
+	case isOneOf(t, "polygon money refcursor"):
+		prefix = map[string]string{"polygon": "poly_", "money": "cash_", "refcursor": "text"}[t.Name]
+	case strings.HasPrefix(t.Name, "pg_brin"):
+		prefix = strings.TrimPrefix(prefix, "pg_")
+	case t.Category == value.CategoryNumeric && t != value.Numeric, t.IsArray(),
+		isOneOf(t, "bool bytea char name text tid xid xid8 cid unknown aclitem bpchar varchar tsvector tsquery gtsvector"):
+		prefix = t.Name
 	}
-	return t.Name + "_"
+	names := map[string]string{"typinput": prefix + "in", "typoutput": prefix + "out"}
+	if t.Category != value.CategoryPseudo && !isOneOf(t, "aclitem gtsvector") || isOneOf(t, "record cstring void anyarray anycompatiblearray pg_ddl_command") {
+		names["typreceive"], names["typsend"] = prefix+"recv", prefix+"send"
+	}
+	return names
 }
 
 func typeCells(t *value.Type) cells {
 	row := cells{
 		"oid": number(t.OID), "typname": text(t.Name), "typnamespace": number(systemSchemas[0].OID), "typowner": number(ownerOID),
-		"typlen": number(t.Size), "typbyval": flag(passedByValue(t)), "typcategory": value.NewChar(byte(t.Category)),
-		"typtype":        choose(t.Category == value.CategoryPseudo || t == value.Unknown || t.Elem == value.Record, "p", "b"),
-		"typispreferred": flag(t.Preferred), "typisdefined": flag(true), "typdelim": text(","), "typalign": text(alignmentOf(t)),
+		"typlen": number(t.Size), "typbyval": flag(passedByValue(t) && t.Name != "macaddr8"), "typcategory": value.NewChar(byte(t.Category)),
+		"typtype": text(kindOf(t)), "typispreferred": flag(t.Preferred), "typisdefined": flag(true),
+		"typdelim": choose(isOneOf(t, "box _box"), ";", ","), "typalign": text(alignmentOf(t)),
 		"typstorage": text(storageOf(t)), "typtypmod": number(-1), "typcollation": number(collationOf(t)),
 	}
-	for column, suffix := range ioSuffixes {
-		row[column] = number(procedures().byName[ioPrefix(t)+suffix][0].oid)
+	for column, name := range ioFunctions(t) {
+		row[column] = number(procedures().byName[name][0].oid)
 	}
 	if t.IsArray() {
 		row["typelem"], row["typsubscript"] = number(t.Elem.OID), number(procedures().byName[subscriptHandler][0].oid)
@@ -151,10 +167,17 @@ func typeCells(t *value.Type) cells {
 	return row
 }
 
-func (c *contents) types(s *rowSet) {
-	for _, t := range value.Types() {
+// builtinTypeRows never change, so sessions share them.
+var builtinTypeRows = sync.OnceValue(func() [][]value.Value {
+	s := rowSet{table: Lookup(catalogSchema, "pg_type")}
+	for _, t := range builtinTypes() {
 		s.add(typeCells(t))
 	}
+	return s.rows
+})
+
+func (c *contents) types(s *rowSet) {
+	s.rows = slices.Clone(builtinTypeRows())
 	for _, d := range domains {
 		s.add(typeCells(d.base), cells{
 			"oid": number(d.oid), "typname": text(d.name), "typnamespace": number(systemSchemas[1].OID), "typtype": text("d"),

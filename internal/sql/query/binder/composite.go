@@ -20,10 +20,7 @@ func (b *binder) row(columns []column) *plan.Expr {
 		args[i] = b.resolved(c.expr)
 		fields[i] = value.Field{Name: cmp.Or(c.name, "f"+strconv.Itoa(i+1)), Type: args[i].Type}
 	}
-	typ := value.RecordOf(fields)
-	return b.apply(builtin("ROW", typ, func(_ *function.Env, args []value.Value) (value.Value, error) {
-		return value.NewRecord(typ, slices.Clone(args)), nil
-	}), args...)
+	return b.record(value.RecordOf(fields), args)
 }
 
 // rowNullTest is IS [NOT] NULL on a record, which must hold for every field.

@@ -3,7 +3,6 @@ package binder
 import (
 	"slices"
 
-	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
@@ -11,19 +10,16 @@ import (
 	"github.com/tpgwire/tpgwire/internal/value"
 )
 
-func resolveType(name syntax.TypeName) (*value.Type, value.Typmod) {
-	typ, typmod, err := catalog.ResolveType(name)
-	check(err, name.Pos())
-	return typ, typmod
-}
-
 func (b *binder) cast(cast *syntax.CastExpr, s *scope) *plan.Expr {
-	typ, typmod := resolveType(cast.Type)
+	typ, typmod := b.resolveType(cast.Type)
 	var e *plan.Expr
 	if array, ok := cast.Arg.(*syntax.ArrayExpr); ok && typ.IsArray() {
 		e = b.arrayExpr(array, typ.Elem, s)
 	} else {
 		e = b.expr(cast.Arg, s)
+	}
+	if typ == value.Bit && typmod != value.NoTypmod && (e.Type == value.Int4 || e.Type == value.Int8) {
+		return withTypmod(b.apply(function.CastToBits(e.Type, int(typmod)), e), typmod)
 	}
 	if e.Op == plan.Const && e.Type == value.Unknown && typ == value.Interval && typmod != value.NoTypmod && !e.Value.IsNull() {
 		// The fields decide how the text is read: INTERVAL '1' DAY.
@@ -64,6 +60,9 @@ func (b *binder) refreshed(e *plan.Expr) *plan.Expr {
 
 // convert casts e to a type. A parameter of unknown type takes that type.
 func (b *binder) convert(e *plan.Expr, to *value.Type, context function.Context) *plan.Expr {
+	if context == function.Explicit && to.IsRowType() && e.Type.IsRecord() && e.Type.SQLName != to.SQLName {
+		return b.castRow(e, to)
+	}
 	if e.Type.OID == to.OID || to == value.Any {
 		return e
 	}

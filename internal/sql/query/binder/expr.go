@@ -105,7 +105,9 @@ func literal(l *syntax.Literal) *plan.Expr {
 	case syntax.StringLiteral:
 		return plan.NewConst(value.NewText(l.Text), value.Unknown)
 	case syntax.BitLiteral:
-		failAt(l.Pos(), sqlerr.FeatureNotSupported, "bit strings are not supported")
+		v, err := value.ParseText(l.Text, value.Bit, nil)
+		check(err, l.Pos())
+		return plan.NewConst(v, value.Bit)
 	case syntax.IntegerLiteral:
 		if n, err := strconv.ParseInt(l.Text, 10, 64); err == nil && n == int64(int32(n)) {
 			return integer(n, value.Int4)

@@ -71,6 +71,7 @@ func (b *binder) addItem(r result, it *item, alias syntax.Alias, s *scope) fromI
 		failAt(nowhere, sqlerr.InvalidColumnReference, `table "%s" has %d columns available but %d columns specified`, it.name, available, len(alias.Columns))
 	}
 	renames := alias.Columns
+	it.renamed = len(renames) > 0
 	for i := range it.columns {
 		c := &it.columns[i]
 		if len(renames) > 0 && !c.hidden {
@@ -110,17 +111,7 @@ func (b *binder) tableRef(t *syntax.TableRef, s *scope) fromItem {
 	}
 	relation, err := b.catalog.Relation(t.Name)
 	check(err, t.Pos())
-	it := &item{schema: relation.Schema, name: cmp.Or(relation.Name, t.Name.Name)}
-	var r result
-	switch {
-	case relation.View != nil:
-		r = b.view(relation)
-	case relation.Table != nil:
-		r = b.scan(&plan.Scan{Name: it.name, Alias: t.Alias.Name, Table: relation.Table})
-		if key := slices.IndexFunc(relation.Table.Columns(), func(c source.Column) bool { return c.Key }); key >= 0 {
-			it.key = r.columns[key].expr
-		}
-	default:
+	if relation.View == nil && relation.Table == nil {
 		missing := sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist`, t.Name).At(t.Pos())
 		if relation.Elsewhere != "" {
 			missing = missing.WithDetail("Schema %s has a table of this name, but is not on the search path.", relation.Elsewhere).
@@ -128,7 +119,23 @@ func (b *binder) tableRef(t *syntax.TableRef, s *scope) fromItem {
 		}
 		fail(missing)
 	}
+	relation.Name = cmp.Or(relation.Name, t.Name.Name)
+	r := b.relation(relation, t.Alias.Name)
+	it := &item{schema: relation.Schema, name: relation.Name, relation: relation}
+	if relation.Table != nil {
+		if key := slices.IndexFunc(relation.Table.Columns(), func(c source.Column) bool { return c.Key }); key >= 0 {
+			it.key = r.columns[key].expr
+		}
+	}
 	return b.addItem(b.sample(r, t.Sample, s), it, t.Alias, s)
+}
+
+// relation binds a table or a view.
+func (b *binder) relation(relation source.Relation, alias string) result {
+	if relation.View != nil {
+		return b.view(relation)
+	}
+	return b.scan(&plan.Scan{Name: relation.Name, Alias: alias, Table: relation.Table})
 }
 
 func (b *binder) scan(scan *plan.Scan) result {

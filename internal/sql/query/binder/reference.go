@@ -84,9 +84,16 @@ func editDistance(a, b string) int {
 }
 
 func (b *binder) wholeRow(it *item) *plan.Expr {
-	if it.row == nil {
-		it.row = b.define(it.project, it.block, b.row(it.visibleColumns()), it.name+".*")
+	if it.row != nil {
+		return it.row
 	}
+	var row *plan.Expr
+	if columns := it.visibleColumns(); it.relation.Name == "" || it.renamed {
+		row = b.row(columns)
+	} else {
+		row = b.record(rowType(it.relation, columns), result{columns: columns}.exprs())
+	}
+	it.row = b.define(it.project, it.block, row, it.name+".*")
 	return it.row
 }
 

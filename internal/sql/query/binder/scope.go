@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
+	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
@@ -98,6 +99,9 @@ type item struct {
 	row     *plan.Expr
 	// key is the primary key, if there is one.
 	key *plan.Expr
+	// relation is set for a table or a view. renamed tells that an alias names its columns.
+	relation source.Relation
+	renamed  bool
 }
 
 // column is a column of a FROM item or of a query's result.

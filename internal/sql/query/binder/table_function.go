@@ -23,7 +23,7 @@ func (b *binder) functionTable(t *syntax.FunctionTable, s *scope) fromItem {
 	r := result{node: expand}
 	it := &item{}
 	for _, call := range calls {
-		columns := columnList(call.Columns)
+		columns := b.columnList(call.Columns)
 		e, scan := b.fromCall(call.Call, columns, alias.Name, s)
 		name, _ := resultName(call.Call, b.names)
 		it.name = cmp.Or(it.name, name)
@@ -79,7 +79,7 @@ func splitUnnest(calls []syntax.TableFunction) []syntax.TableFunction {
 	return split
 }
 
-func columnList(defs []syntax.ColumnDef) []source.Column {
+func (b *binder) columnList(defs []syntax.ColumnDef) []source.Column {
 	if len(defs) > maxColumns {
 		failAt(defs[0].Pos(), sqlerr.TooManyColumns, "column definition lists can have at most %d entries", maxColumns)
 	}
@@ -88,8 +88,8 @@ func columnList(defs []syntax.ColumnDef) []source.Column {
 		if slices.ContainsFunc(columns, func(c source.Column) bool { return c.Name == def.Name }) {
 			failAt(nowhere, sqlerr.DuplicateColumn, `column name "%s" specified more than once`, def.Name)
 		}
-		typ, typmod := resolveType(*def.Type)
-		if typ.Category == value.CategoryPseudo || typ == value.Unknown {
+		typ, typmod := b.resolveType(*def.Type)
+		if typ.Category == value.CategoryPseudo && !typ.IsRowType() || typ == value.Unknown {
 			failAt(nowhere, sqlerr.InvalidTableDefinition, `column "%s" has pseudo-type %s`, def.Name, typ)
 		}
 		columns = append(columns, source.Column{Name: def.Name, Type: typ, Typmod: typmod})
