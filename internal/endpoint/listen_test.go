@@ -151,15 +151,15 @@ func TestRequestsOfHTTP2AreBounded(t *testing.T) {
 	flood := func(underWay int64) {
 		client := newClient()
 		status(client) // to learn the server's settings
-		for range 10 {
+		for i := range int64(10) {
 			wait.Go(func() {
 				request := must(http.NewRequestWithContext(ctx, http.MethodPut, root+"/store?default", io.NopCloser(body)))
 				if response, err := client.Do(request); err == nil {
 					response.Body.Close()
 				}
 			})
+			await(t, "the request to arrive or wait", func() bool { return s.routes.requests.Load() == min(underWay-1+i, underWay) })
 		}
-		await(t, fmt.Sprint(underWay, " requests"), func() bool { return s.routes.requests.Load() == underWay })
 	}
 	other := newClient()
 	flood(2)

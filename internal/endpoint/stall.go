@@ -38,7 +38,7 @@ func (p *paced) Read(buf []byte) (int, error) {
 	}
 	_ = p.controller.SetReadDeadline(time.Now().Add(p.limit))
 	n, err := p.body.Read(buf)
-	switch err { //nolint:errorlint // readers return io.EOF bare
+	switch err {
 	case io.EOF:
 		p.unread = false
 		p.Header().Del("Connection")

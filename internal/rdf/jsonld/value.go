@@ -60,9 +60,10 @@ func (v value) written() string {
 		return rest[:v.doc.boxes[v.box].end-v.at]
 	case text:
 		for i := 1; ; i++ {
-			if rest[i] == '"' {
+			switch rest[i] {
+			case '"':
 				return rest[:i+1]
-			} else if rest[i] == '\\' {
+			case '\\':
 				i++
 			}
 		}

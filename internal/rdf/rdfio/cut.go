@@ -61,7 +61,7 @@ func (c *endChecker) Read(p []byte) (int, error) {
 	} else {
 		c.zeros = min(c.zeros+n, endBytes)
 	}
-	if err == io.EOF && !c.whole(c.end, c.zeros) { //nolint:errorlint // readers return it bare
+	if err == io.EOF && !c.whole(c.end, c.zeros) {
 		err = errCut
 	}
 	return n, err

@@ -30,7 +30,7 @@ func (u *unmarked) Read(p []byte) (int, error) {
 	}
 	end, err := u.r.Peek(heldBack + 1)
 	switch {
-	case err == io.EOF: //nolint:errorlint // readers return it bare
+	case err == io.EOF:
 		u.rest = bytes.NewReader(u.trim(end))
 		return u.rest.Read(p)
 	case err != nil:
