@@ -28,7 +28,7 @@ var layers = [][]string{
 	{"internal/operator"},
 	{"internal/sparql"},
 	{"internal/sql/cache"},
-	{"internal/sql/syntax", "internal/sql/fault"},
+	{"internal/sql/syntax", "internal/sql/fault", "internal/sql/lock"},
 	{"internal/sql/function", "internal/sql/settings"},
 	{"internal/sql/catalog", "internal/sql/copyout"},
 	{"internal/sql/query"},

@@ -10,6 +10,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
 	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/store"
 )
 
 // catalogSource shows a session to pg_catalog.
@@ -34,18 +35,41 @@ func (s *Session) clientAddr() netip.AddrPort {
 
 func (c catalogSource) Schemas() []catalog.Schema { return graph.Schemas() }
 
-func (c catalogSource) Relations() ([]catalog.Relation, error) {
-	s := c.s
-	if snapshot := s.streams.Reading(); snapshot != nil {
-		return s.engine.graph.Relations(s.tx.Env.Context, snapshot)
+// snapshot returns what the running statement reads, or would. The caller releases it.
+func (c catalogSource) snapshot() (*store.Snapshot, error) {
+	if snapshot := c.s.streams.Reading(); snapshot != nil {
+		return snapshot.Retain(), nil
 	}
-	snapshot, err := s.tx.Preview()
+	return c.s.tx.Preview()
+}
+
+func (c catalogSource) Relations() ([]catalog.Relation, error) {
+	snapshot, err := c.snapshot()
 	if err != nil {
 		return nil, err
 	}
 	defer snapshot.Release()
-	return s.engine.graph.Relations(s.tx.Env.Context, snapshot)
+	return c.s.engine.graph.Relations(c.s.tx.Env.Context, snapshot)
 }
+
+func (c catalogSource) ChangeID() int64 {
+	snapshot, err := c.snapshot()
+	if err != nil {
+		return 0 // the store is closed
+	}
+	defer snapshot.Release()
+	return c.s.tx.ChangeID(snapshot.Version())
+}
+
+func (c catalogSource) TransactionID(assign bool) int64 { return c.s.tx.ID(assign) }
+
+func (c catalogSource) Transactions() catalog.Transactions { return c.s.engine.ids }
+
+func (c catalogSource) Locks() catalog.Locks {
+	return sessionLocks{&c.s.engine.locks, c.s.tx.Locks(), c.s}
+}
+
+func (c catalogSource) Warn(message string) { c.s.tx.Notify(settings.Warning, sqlerr.Warning, message) }
 
 func (c catalogSource) SearchPath() []string { return c.s.tx.Settings().SearchPath }
 

@@ -24,4 +24,5 @@
 //	stream       open queries, portals and cursors, and their cancellation
 //	planning     text to statement and query to plan, with the cache of both
 //	transaction  snapshots, the writer's turn, commit, savepoints and settings
+//	lock         advisory and table locks, and deadlocks
 package sql

@@ -11,9 +11,11 @@ import (
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sparql"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
+	"github.com/tpgwire/tpgwire/internal/sql/lock"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
 	"github.com/tpgwire/tpgwire/internal/sql/stream"
+	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
@@ -62,6 +64,8 @@ type Engine struct {
 	started  time.Time
 	graph    *graph.Graph
 	plans    *planning.Cache
+	locks    lock.Manager
+	ids      *transaction.IDs
 
 	mu       sync.Mutex
 	sessions map[uint32]*Session
@@ -88,6 +92,7 @@ func NewEngine(st *store.Store, opts Options) (*Engine, error) {
 		started:  time.Now(),
 		graph:    g,
 		plans:    planning.NewCache(g),
+		ids:      transaction.NewIDs(),
 		sessions: map[uint32]*Session{},
 	}, nil
 }
@@ -128,14 +133,20 @@ func (e *Engine) allSessions() []*Session {
 	return slices.SortedFunc(maps.Values(e.sessions), func(a, b *Session) int { return cmp.Compare(a.pid, b.pid) })
 }
 
-// register gives s a process id, which is positive as a 32-bit integer.
+// newPID returns a process id that no session has, and that is positive as a 32-bit integer.
+func (e *Engine) newPID() (pid uint32) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for pid == 0 || e.sessions[pid] != nil {
+		e.lastPID++
+		pid = e.lastPID & (1<<31 - 1)
+	}
+	return pid
+}
+
 func (e *Engine) register(s *Session) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	for s.pid == 0 || e.sessions[s.pid] != nil {
-		e.lastPID++
-		s.pid = e.lastPID & (1<<31 - 1)
-	}
 	e.sessions[s.pid] = s
 }
 

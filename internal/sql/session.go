@@ -94,9 +94,11 @@ func (e *Engine) NewSession(opts SessionOptions) (*Session, error) {
 		options: opts,
 		secret:  binary.LittleEndian.Uint32(secret[:]),
 		opened:  time.Now(),
-		tx:      transaction.NewState(e.store, initial, transaction.Options{User: opts.User, ReadOnly: opts.ReadOnly, Notice: opts.Notice}),
+		pid:     e.newPID(),
 		kept:    budget.New("", 0, e.limits.Total),
 	}
+	s.tx = transaction.NewState(e.store, initial, e.locks.NewOwner(int32(s.pid)),
+		transaction.Options{User: opts.User, ReadOnly: opts.ReadOnly, Notice: opts.Notice, IDs: e.ids})
 	s.streams = stream.NewSet(s.tx, e.plans, e.limits, s.kept)
 	s.runner = command.NewRunner(s.tx, s.streams, command.Options{MaxStatements: e.options.MaxStatements, Kept: s.kept, CopyIn: opts.CopyIn})
 	s.tx.Env.Objects = catalog.New(catalogSource{s})
@@ -113,6 +115,8 @@ func (s *Session) Close() {
 		s.results[0].finish(errClosed)
 	}
 	s.streams.ClosePortalsAfter(0)
+	s.tx.Locks().EndTransaction()
+	s.tx.Locks().UnlockAll()
 	s.kept.Reset()
 	s.wake()
 	s.engine.unregister(s)

@@ -3,15 +3,18 @@ package catalog
 import (
 	"iter"
 	"slices"
+	"sync"
+	"sync/atomic"
 
 	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // Catalog is one session's view of the catalog. Set it as the Objects of the
-// session's function.Env; that is how the catalog functions find it.
+// session's function.Env; that is how the catalog functions find it. The goroutines
+// of one statement may use it at once, but for its volatile functions.
 type Catalog struct {
 	source Source
-	latest *contents
+	latest atomic.Pointer[contents]
 }
 
 // New returns the catalog of a session.
@@ -25,7 +28,7 @@ type contents struct {
 	own      []Relation // the source's
 	byName   map[qualifiedName]*Relation
 	byOID    map[value.OID]*Relation
-	rows     map[*Table][][]value.Value
+	rows     sync.Map // of each *Table
 }
 
 func (c *Catalog) contents() (*contents, error) {
@@ -33,17 +36,18 @@ func (c *Catalog) contents() (*contents, error) {
 	if err != nil {
 		return nil, err
 	}
-	if old := c.latest; old != nil && len(old.own) == len(own) && (len(own) == 0 || &old.own[0] == &own[0]) {
+	if old := c.latest.Load(); old != nil && len(old.own) == len(own) && (len(own) == 0 || &old.own[0] == &own[0]) {
 		return old, nil
 	}
-	c.latest = &contents{
+	latest := &contents{
 		Catalog: c, database: c.source.Identity().Database, schemas: c.allSchemas(), own: own,
-		byName: map[qualifiedName]*Relation{}, byOID: map[value.OID]*Relation{}, rows: map[*Table][][]value.Value{},
+		byName: map[qualifiedName]*Relation{}, byOID: map[value.OID]*Relation{},
 	}
-	for r := range c.latest.relations() {
-		c.latest.byName[qualifiedName{r.Schema, r.Name}], c.latest.byOID[r.OID] = r, r
+	for r := range latest.relations() {
+		latest.byName[qualifiedName{r.Schema, r.Name}], latest.byOID[r.OID] = r, r
 	}
-	return c.latest, nil
+	c.latest.Store(latest)
+	return latest, nil
 }
 
 func (c *Catalog) allSchemas() []Schema { return slices.Concat(systemSchemas, c.source.Schemas()) }
@@ -140,7 +144,7 @@ var (
 		"pg_roles": (*Catalog).roleRows, "pg_authid": (*Catalog).roleRows, "pg_user": (*Catalog).users,
 		"pg_stat_activity": (*Catalog).activity, "pg_stat_database": (*Catalog).databaseStatistics,
 		"pg_prepared_statements": (*Catalog).preparedStatements, "pg_cursors": (*Catalog).cursors,
-		"pg_range": (*Catalog).ranges, "pg_am": (*Catalog).accessMethods, "pg_collation": (*Catalog).collations, "pg_language": (*Catalog).languages,
+		"pg_locks": (*Catalog).locks, "pg_range": (*Catalog).ranges, "pg_am": (*Catalog).accessMethods, "pg_collation": (*Catalog).collations, "pg_language": (*Catalog).languages,
 		"pg_tablespace": (*Catalog).tablespaces, "pg_timezone_names": (*Catalog).zoneNames, "pg_timezone_abbrevs": (*Catalog).zoneAbbreviations,
 		"schemata": (*Catalog).standardSchemas, "character_sets": (*Catalog).standardCharacterSets, "collations": (*Catalog).standardCollations,
 		"information_schema_catalog_name": (*Catalog).standardCatalogName, "enabled_roles": (*Catalog).standardRoles,
@@ -148,7 +152,7 @@ var (
 )
 
 // Rows computes the rows of a table, which must not be changed. After the
-// table's Columns, each row has the system column tableoid.
+// table's Columns, each row has its HiddenColumns.
 func (c *Catalog) Rows(t *Table) ([][]value.Value, error) {
 	set := rowSet{table: t}
 	if report := reporters[t.Name]; report != nil {
@@ -162,9 +166,10 @@ func (c *Catalog) Rows(t *Table) ([][]value.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, ok := contents.rows[t]; !ok {
-		describe(contents, &set)
-		contents.rows[t] = set.rows
+	if rows, ok := contents.rows.Load(t); ok {
+		return rows.([][]value.Value), nil
 	}
-	return contents.rows[t], nil
+	describe(contents, &set)
+	contents.rows.Store(t, set.rows)
+	return set.rows, nil
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/sql/function"
+	"github.com/tpgwire/tpgwire/internal/sql/lock"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
 )
@@ -34,7 +35,15 @@ func (s *source) Activity() []Activity {
 func (*source) PreparedStatements() []PreparedStatement {
 	return []PreparedStatement{{Name: "p", Parameters: []*value.Type{value.Int4}}}
 }
+func (*source) ChangeID() int64   { return 1 << 40 }
+func (*source) Locks() Locks      { return locks{} }
 func (*source) Cursors() []Cursor { return []Cursor{{Name: "c"}} }
+
+type locks struct{ Locks }
+
+func (locks) Entries() []lock.Entry {
+	return []lock.Entry{{Lock: advisory([]value.Value{number(-1)}, lock.Share), PID: 7, WaitingSince: time.Now()}}
+}
 
 func newSource() *source {
 	columns := []Column{{Name: "id", Type: value.Text, Typmod: value.NoTypmod, Comment: "urn:id"}}

@@ -29,6 +29,21 @@ func (c *Catalog) relation(oid value.OID) (r *Relation, visible bool, err error)
 	return r, contents.find("", r.Name) == r, nil
 }
 
+// Find returns the relation that a name means, or an error. The schema may be empty.
+func (c *Catalog) Find(schema, name string) (*Relation, error) {
+	contents, err := c.contents()
+	if err != nil {
+		return nil, err
+	}
+	if r := contents.find(schema, name); r != nil {
+		return r, nil
+	}
+	if _, err := c.schemaOID(schema); schema != "" && err != nil {
+		return nil, err
+	}
+	return nil, sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist`, syntax.Name{Schema: schema, Name: name})
+}
+
 // typeName returns a type's name, or "", and whether it needs no schema.
 func (c *Catalog) typeName(oid value.OID) (name string, visible bool) {
 	if t := builtinType(oid); t != nil {
@@ -98,14 +113,11 @@ func (c *Catalog) ObjectOID(t *value.Type, written string) (value.OID, error) {
 	}
 	switch t {
 	case value.Regclass:
-		contents, err := c.contents()
+		r, err := c.Find(schema, name)
 		if err != nil {
 			return 0, err
 		}
-		if r := contents.find(schema, name); r != nil {
-			return r.OID, nil
-		}
-		return 0, sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist`, strings.Join(parts, "."))
+		return r.OID, nil
 	case value.Regnamespace:
 		return c.schemaOID(name)
 	case value.Regrole:

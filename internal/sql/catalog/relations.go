@@ -12,14 +12,16 @@ import (
 const (
 	classCatalog     value.OID = 1259
 	namespaceCatalog value.OID = 2615
+	databaseCatalog  value.OID = 1262
 	heapMethod       value.OID = 2
 )
 
 func (c *contents) classes(s *rowSet) {
+	lastChange := c.lastChange()
 	for r := range c.relations() {
-		view, method := r.isView(), heapMethod
+		view, method, frozen := r.isView(), heapMethod, lastChange
 		if view {
-			method = 0
+			method, frozen = 0, number(0)
 		}
 		// relpages stays 0, which stops DuckDB from scanning by ranges of ctid.
 		s.add(cells{
@@ -27,7 +29,7 @@ func (c *contents) classes(s *rowSet) {
 			"reltype": number(r.OID | derivedOID), "relowner": number(ownerOID), "relam": number(method),
 			"reltuples": value.NewFloat(float64(float32(max(r.Rows, -1)))), "relpersistence": text("p"),
 			"relkind": choose(view, "v", "r"), "relnatts": number(len(r.Columns)), "relhasrules": flag(view),
-			"relispopulated": flag(true), "relreplident": choose(view || r.isSystem(), "n", "d"),
+			"relfrozenxid": frozen, "relispopulated": flag(true), "relreplident": choose(view || r.isSystem(), "n", "d"),
 		})
 	}
 }
@@ -58,23 +60,34 @@ func (r *Relation) domainOf(column int) *domain {
 
 func addAttributes(s *rowSet, r *Relation) {
 	for i, column := range r.Columns {
-		t, oid, typmod := column.Type, column.Type.OID, column.Typmod
+		row := attributeCells(r, i+1, column)
 		if d := r.domainOf(i); d != nil {
-			oid, typmod = d.oid, value.NoTypmod
+			row["atttypid"], row["atttypmod"] = number(d.oid), number(value.NoTypmod)
 		}
-		collation, dimensions := collationOf(t), 0
-		if r.isSystem() && collation != 0 {
-			collation = cCollation
+		s.add(row)
+	}
+	for i, system := range systemColumns {
+		taken := func(c Column) bool { return c.Name == system.Name }
+		if !r.isView() && (r.isSystem() || system.Name != "ctid") && !slices.ContainsFunc(r.Columns, taken) {
+			s.add(attributeCells(r, -1-i, Column{Name: system.Name, Type: system.Type, Typmod: value.NoTypmod, NotNull: true}))
 		}
-		if t.IsArray() && !r.isView() {
-			dimensions = 1
-		}
-		s.add(cells{
-			"attrelid": number(r.OID), "attname": text(column.Name), "atttypid": number(oid), "attstattarget": number(-1),
-			"attlen": number(t.Size), "attnum": number(i + 1), "attndims": number(dimensions), "attcacheoff": number(-1),
-			"atttypmod": number(typmod), "attbyval": flag(passedByValue(t)), "attalign": text(alignmentOf(t)),
-			"attstorage": text(storageOf(t)), "attnotnull": flag(column.NotNull), "attislocal": flag(true), "attcollation": number(collation),
-		})
+	}
+}
+
+func attributeCells(r *Relation, position int, column Column) cells {
+	t := column.Type
+	collation, dimensions := collationOf(t), 0
+	if r.isSystem() && collation != 0 {
+		collation = cCollation
+	}
+	if t.IsArray() && !r.isView() {
+		dimensions = 1
+	}
+	return cells{
+		"attrelid": number(r.OID), "attname": text(column.Name), "atttypid": number(t.OID), "attstattarget": number(-1),
+		"attlen": number(t.Size), "attnum": number(position), "attndims": number(dimensions), "attcacheoff": number(-1),
+		"atttypmod": number(column.Typmod), "attbyval": flag(passedByValue(t)), "attalign": text(alignmentOf(t)),
+		"attstorage": text(storageOf(t)), "attnotnull": flag(column.NotNull), "attislocal": flag(true), "attcollation": number(collation),
 	}
 }
 

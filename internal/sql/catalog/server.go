@@ -78,7 +78,7 @@ func (c *Catalog) databases(s *rowSet) {
 	s.add(cells{
 		"oid": number(databaseOID), "datname": text(c.source.Identity().Database), "datdba": number(ownerOID),
 		"encoding": number(utf8Encoding), "datlocprovider": text("c"), "datallowconn": flag(true), "datconnlimit": number(-1),
-		"dattablespace": number(defaultTablespace), "datcollate": text("C"), "datctype": text("C"),
+		"datfrozenxid": c.lastChange(), "datminmxid": number(1), "dattablespace": number(defaultTablespace), "datcollate": text("C"), "datctype": text("C"),
 	})
 }
 
@@ -115,9 +115,14 @@ func address(a netip.AddrPort) (host, port value.Value) {
 }
 
 func (c *Catalog) activity(s *rowSet) {
+	waits := c.waits()
 	for _, a := range c.source.Activity() {
+		var wait cells
+		if kind, ok := waits[a.PID]; ok {
+			wait = cells{"wait_event_type": text("Lock"), "wait_event": text(kind)}
+		}
 		host, port := address(a.Client)
-		s.add(cells{
+		s.add(wait, cells{
 			"datid": number(databaseOID), "datname": text(a.Database), "pid": number(a.PID), "usesysid": number(roleOID(a.User)),
 			"usename": text(a.User), "application_name": text(a.Application), "client_addr": host, "client_port": port,
 			"backend_start": instant(a.SessionStart), "xact_start": instant(a.TransactionStart), "query_start": instant(a.QueryStart),

@@ -46,11 +46,7 @@ func init() {
 		return value.Null, nil
 	})
 	function.Define("pg_client_encoding() name stable; getdatabaseencoding() name stable", function.Constant(text("UTF8")))
-	function.Define("pg_is_in_recovery() bool stable; pg_jit_available() bool stable", function.Constant(flag(false)))
-	// Readers take no locks, and the writer's turn is not one.
-	function.Define("pg_blocking_pids(int4) int4[] volatile", function.Constant(value.NewArray(nil)))
-	// Pools call this to reset a connection; there are no advisory locks to release.
-	function.Define("pg_advisory_unlock_all() void volatile", function.Constant(text("")))
+	function.Define("pg_jit_available() bool stable", function.Constant(flag(false)))
 
 	// Volatile, since set_config may precede it in the same statement.
 	define("current_setting(text, bool=false) text volatile", func(c *Catalog, a []value.Value) (value.Value, error) {

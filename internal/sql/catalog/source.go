@@ -44,6 +44,16 @@ type Source interface {
 	Signal(pid int32, terminate bool) (bool, error)
 	PreparedStatements() []PreparedStatement
 	Cursors() []Cursor
+	// Warn sends the client a warning.
+	Warn(message string)
+
+	Locks() Locks
+	Transactions() Transactions
+	// TransactionID returns the id of the session's transaction, or 0 if it has none
+	// and assign is not set.
+	TransactionID(assign bool) int64
+	// ChangeID returns a transaction id that grows whenever the store has changed.
+	ChangeID() int64
 }
 
 // Identity says who is connected to what.

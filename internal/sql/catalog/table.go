@@ -96,6 +96,18 @@ func Lookup(schema, name string) *Table {
 	return nil
 }
 
+// IsView reports whether the relation is a view in PostgreSQL.
+func (t *Table) IsView() bool { return t.view }
+
+// HiddenColumns lists the system columns that follow the Columns in each row.
+func (t *Table) HiddenColumns() []value.Field {
+	hidden := []value.Field{{Name: "tableoid", Type: value.Oid}, {Name: "ctid", Type: value.Tid}}
+	if t.view {
+		return hidden[:1]
+	}
+	return hidden
+}
+
 // cells are the values of a row by column name.
 type cells map[string]value.Value
 
@@ -107,7 +119,7 @@ type rowSet struct {
 
 // add appends a row whose other columns are blank.
 func (s *rowSet) add(parts ...cells) {
-	row := append(append(make([]value.Value, 0, len(s.table.blank)+1), s.table.blank...), number(s.table.OID))
+	row := append(append(make([]value.Value, 0, len(s.table.blank)+2), s.table.blank...), number(s.table.OID), rowID(len(s.rows)))
 	for _, part := range parts {
 		for name, v := range part {
 			at, ok := s.table.positions[name]

@@ -38,6 +38,11 @@ func NewRunner(tx *transaction.State, streams *stream.Set, opts Options) *Runner
 
 // Run does the work of a statement, and leaves its rows and its tag in out.
 func (r *Runner) Run(out *stream.Output, st *planning.Statement, c *planning.Call) (err error) {
+	if _, explains := st.Tree.(*syntax.Explain); !explains {
+		if err := r.lockRows(out, st.Query); err != nil {
+			return err
+		}
+	}
 	switch tree := st.Tree.(type) {
 	case nil:
 	case *syntax.Select:
@@ -69,6 +74,8 @@ func (r *Runner) Run(out *stream.Output, st *planning.Statement, c *planning.Cal
 		out.Command, err = "RELEASE", r.tx.Release(tree.Name)
 	case *syntax.RollbackTo:
 		out.Command, err = "ROLLBACK", r.rollbackTo(tree.Name)
+	case *syntax.Lock:
+		out.Command, err = "LOCK TABLE", r.lockTables(out, tree)
 
 	case *syntax.Set:
 		out.Command, err = "SET", r.runSet(tree)
@@ -150,6 +157,7 @@ func (r *Runner) discard(what string) error {
 	}
 	r.streams.ClosePortalsAfter(0)
 	r.deallocateAll()
+	r.tx.Locks().UnlockAll()
 	r.tx.ResetAll()
 	return nil
 }

@@ -31,6 +31,11 @@ func (r *Runner) explain(out *stream.Output, st *planning.Statement, c *planning
 	if st.Query == nil {
 		return sqlerr.Unsupported("EXPLAIN of anything but a query")
 	}
+	if analyze {
+		if err := r.lockRows(out, st.Query); err != nil {
+			return err
+		}
+	}
 	p, err := out.Plan(st, c, analyze)
 	if err != nil {
 		return err

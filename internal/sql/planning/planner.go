@@ -114,7 +114,9 @@ func systemTable(schema, name string) source.Table {
 	for i, c := range t.Columns {
 		columns[i] = source.Column{Name: c.Name, Type: c.Type, Typmod: c.Typmod, Key: i == 0 && c.Name == "oid" && strings.HasPrefix(name, "pg_")}
 	}
-	columns = append(columns, source.Column{Name: "tableoid", Type: value.Oid, Typmod: value.NoTypmod, Hidden: true})
+	for _, c := range t.HiddenColumns() {
+		columns = append(columns, source.Column{Name: c.Name, Type: c.Type, Typmod: value.NoTypmod, Hidden: true})
+	}
 	return source.Computed(columns, func(session source.Session) ([][]value.Value, error) {
 		return session.Env().Objects.(*catalog.Catalog).Rows(t)
 	})

@@ -49,7 +49,7 @@ func NewStatement(source, text string, tree syntax.Statement, params int) *State
 	case *syntax.Copy:
 		st.MayWrite = tree.From
 	}
-	st.MayWrite = st.MayWrite || st.Query != nil && callsUpdate(text)
+	st.MayWrite = st.MayWrite || st.Query != nil && (st.Query.RowLock.Strength != "" && !st.Query.RowLock.NoWait || callsUpdate(text))
 	return st
 }
 

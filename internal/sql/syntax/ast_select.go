@@ -9,8 +9,22 @@ type Select struct {
 	// Limit and Offset are nil if absent. LIMIT ALL is a NULL Limit.
 	Limit, Offset Expr
 	WithTies      bool
-	// Locking is "FOR UPDATE" or one of its kin, if the query has such a clause.
-	Locking string
+	Locking       []Locking
+	// RowLock sums up the locking clauses of the query and of those inside it.
+	RowLock RowLock
+}
+
+// Locking is a clause such as FOR UPDATE OF t. Strength is its words up to OF.
+type Locking struct {
+	Strength string
+	Of       []Name
+}
+
+// RowLock has the Strength of a locking clause, if there is any, and tells
+// whether one says NOWAIT or SKIP LOCKED.
+type RowLock struct {
+	Strength string
+	NoWait   bool
 }
 
 // Body is a *SimpleSelect, *Values or *SetOp.

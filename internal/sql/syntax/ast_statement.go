@@ -183,6 +183,13 @@ type Copy struct {
 	Where           Expr
 }
 
+// Lock is LOCK TABLE. Mode is in lower case, as in "row share".
+type Lock struct {
+	Tables []Name
+	Mode   string
+	NoWait bool
+}
+
 // Listen is LISTEN Channel.
 type Listen struct{ Channel string }
 
@@ -218,6 +225,7 @@ func (*Prepare) statement()        {}
 func (*Execute) statement()        {}
 func (*Deallocate) statement()     {}
 func (*Copy) statement()           {}
+func (*Lock) statement()           {}
 func (*Listen) statement()         {}
 func (*Unlisten) statement()       {}
 func (*Unsupported) statement()    {}

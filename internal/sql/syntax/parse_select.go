@@ -15,7 +15,8 @@ func (p *parser) parenthesizedQuery() *Select {
 
 func (p *parser) query() *Select {
 	defer p.leave(p.enter())
-	at := p.at()
+	at, outerLock := p.at(), p.rowLock
+	p.rowLock = RowLock{}
 	with := p.with()
 	q := p.setOperation(false)
 	if with != nil {
@@ -33,6 +34,7 @@ func (p *parser) query() *Select {
 	p.locking(q)
 	p.limits(q)
 	p.locking(q)
+	q.RowLock, p.rowLock = p.rowLock, outerLock.with(p.rowLock)
 	return q
 }
 
@@ -228,32 +230,6 @@ func (p *parser) fetchFirst(q *Select) Expr {
 		q.WithTies = true
 	}
 	return count
-}
-
-func (p *parser) locking(q *Select) {
-	for p.accept("for") {
-		switch p.expectAny("update", "share", "no", "key", "read") {
-		case "read":
-			p.expect("only")
-			return
-		case "update":
-			q.Locking = "FOR UPDATE"
-		case "share":
-			q.Locking = "FOR SHARE"
-		case "no":
-			p.expect("key", "update")
-			q.Locking = "FOR NO KEY UPDATE"
-		case "key":
-			p.expect("share")
-			q.Locking = "FOR KEY SHARE"
-		}
-		if p.accept("of") {
-			list(p, p.qualifiedName)
-		}
-		if p.acceptAny("nowait", "skip") == "skip" {
-			p.expect("locked")
-		}
-	}
 }
 
 func (p *parser) with() *With {

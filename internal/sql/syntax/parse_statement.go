@@ -74,6 +74,8 @@ func (p *parser) command(word string) Statement {
 		return &Deallocate{Name: p.nameAfter("prepare")}
 	case "copy":
 		return p.copy()
+	case "lock":
+		return p.lock()
 	case "listen":
 		return &Listen{p.ident().Name}
 	case "unlisten":
@@ -95,7 +97,7 @@ func (p *parser) nameAfter(keyword string) string {
 
 var (
 	otherCommands = wordSet(`alter analyse analyze call checkpoint cluster comment commit create delete do
-		drop grant import insert load lock merge notify prepare reassign refresh reindex revoke rollback
+		drop grant import insert load merge notify prepare reassign refresh reindex revoke rollback
 		security set truncate update vacuum`)
 	// objectWords end the name of a CREATE, ALTER or DROP command, and
 	// objectPrefixes continue it.
@@ -203,6 +205,9 @@ func (p *parser) createView() Statement {
 	p.expect("as")
 	start := p.at().Pos()
 	view.Query = p.query()
+	if strength := view.Query.RowLock.Strength; strength != "" {
+		fail(sqlerr.FeatureNotSupported, start, "%s in a view is not supported", strength)
+	}
 	view.QuerySpan = Span{start, p.lastEnd()}
 	if at := p.at(); p.accept("with") {
 		p.acceptAny("cascaded", "local")

@@ -47,6 +47,8 @@ type parser struct {
 	lexError error
 	index    int
 	params   int
+	// rowLock sums up the locking clauses so far in the query being parsed.
+	rowLock RowLock
 	// depth is the level of the node being parsed, and deepest that of its
 	// deepest descendant so far.
 	depth, deepest int

@@ -4,12 +4,9 @@ import (
 	"context"
 	"io"
 
-	"github.com/tpgwire/tpgwire/internal/sql/fault"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
-
-var errLockTimeout = sqlerr.New(sqlerr.LockNotAvailable, "canceling statement due to lock timeout")
 
 // storeTx returns the store's side of the transaction.
 func (s *State) storeTx(ctx context.Context) (_ *store.Tx, err error) {
@@ -21,12 +18,12 @@ func (s *State) storeTx(ctx context.Context) (_ *store.Tx, err error) {
 
 // Snapshot returns what a query of the transaction reads. The caller releases it.
 func (s *State) Snapshot(ctx context.Context) (*store.Snapshot, error) {
-	if s.tx.willWrite && !s.tx.queried && s.mayWrite("") == nil {
+	if s.tx.willWrite && s.tx.queries == 0 && s.MayWrite("") == nil {
 		if err := s.lock(ctx); err != nil {
 			return nil, err
 		}
 	}
-	s.tx.queried = true
+	s.tx.queries++
 	if s.tx.scope == OneStatement && s.tx.data == nil {
 		return s.store.Snapshot()
 	}
@@ -40,13 +37,14 @@ func (s *State) Snapshot(ctx context.Context) (*store.Snapshot, error) {
 // Preview returns the snapshot that a query would get now, without tying the
 // transaction to it. A statement is planned on it, to learn whether it writes.
 func (s *State) Preview() (*store.Snapshot, error) {
-	if s.tx.data != nil && (s.tx.queried || s.tx.writing) {
+	if s.tx.data != nil && (s.tx.queries > 0 || s.tx.writing) {
 		return s.tx.data.Snapshot()
 	}
 	return s.store.Snapshot()
 }
 
-func (s *State) mayWrite(what string) error {
+// MayWrite fails if the transaction may not do what the words name.
+func (s *State) MayWrite(what string) error {
 	switch {
 	case s.options.ReadOnly:
 		return sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied for %s: user "%s" is read-only`, what, s.options.User)
@@ -60,50 +58,34 @@ func (s *State) mayWrite(what string) error {
 
 // Write returns the transaction once it has the writer's turn.
 func (s *State) Write(ctx context.Context, what string) (*store.Tx, error) {
-	if err := s.mayWrite(what); err != nil {
+	if err := s.MayWrite(what); err != nil {
 		return nil, err
 	}
 	if err := s.lock(ctx); err != nil {
 		return nil, err
 	}
-	s.tx.queried = true
+	s.tx.queries++
 	return s.tx.data, nil
 }
 
 // Load returns the transaction for a load, and the data, which it asks for only when
 // nothing else can refuse. The store takes the writer's turn once it has read them.
 func (s *State) Load(ctx context.Context, open func() (io.Reader, error)) (tx *store.Tx, data io.Reader, err error) {
-	if err := s.mayWrite("COPY FROM"); err != nil {
+	if err := s.MayWrite("COPY FROM"); err != nil {
 		return nil, nil, err
+	}
+	if s.locks.HoldsAny() { // the wait could be part of a deadlock, which the store would not see
+		if err := s.lock(ctx); err != nil {
+			return nil, nil, err
+		}
 	}
 	if tx, err = s.storeTx(ctx); err == nil {
 		data, err = open()
 	}
 	if err == nil {
-		s.tx.queried, s.tx.writing = true, true
+		s.tx.queries, s.tx.writing = s.tx.queries+1, true
 	}
 	return tx, data, err
-}
-
-func (s *State) lock(ctx context.Context) error {
-	tx, err := s.storeTx(ctx)
-	if err != nil {
-		return err
-	}
-	wait := ctx
-	if limit := s.settings.LockTimeout; limit > 0 && !s.tx.writing {
-		var stop context.CancelFunc
-		wait, stop = context.WithTimeout(ctx, limit)
-		defer stop()
-	}
-	if err := tx.Lock(wait); err != nil {
-		if fault.IsInterruption(err) && ctx.Err() == nil {
-			return errLockTimeout
-		}
-		return err
-	}
-	s.tx.writing = true
-	return nil
 }
 
 // Writing reports whether the transaction has the writer's turn.

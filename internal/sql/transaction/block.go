@@ -16,6 +16,7 @@ type savepoint struct {
 	current, lasting *settings.Values
 	modes            settings.Modes
 	mark             uint64
+	locks            int
 }
 
 // BeginBlock makes the open transaction a block.
@@ -66,7 +67,7 @@ func (s *State) Savepoint(ctx context.Context, name string, mark uint64) error {
 	if err != nil {
 		return err
 	}
-	s.tx.savepoints = append(s.tx.savepoints, savepoint{name, point, s.settings, s.lasting, s.tx.modes, mark})
+	s.tx.savepoints = append(s.tx.savepoints, savepoint{name, point, s.settings, s.lasting, s.tx.modes, mark, s.locks.Mark()})
 	return nil
 }
 
@@ -104,6 +105,7 @@ func (s *State) RollbackTo(name string) (mark uint64, err error) {
 		return 0, err
 	}
 	s.tx.savepoints, s.tx.modes, s.tx.failed = s.tx.savepoints[:i+1], point.modes, false
+	s.locks.ReleaseAfter(point.locks)
 	s.lasting = point.lasting
 	s.use(point.current)
 	return point.mark, nil

@@ -99,12 +99,12 @@ func (s *State) setMode(name, text string) error {
 	}
 	switch name {
 	case settings.TransactionIsolation:
-		if text != modes.Isolation && (s.tx.queried || nested) {
+		if text != modes.Isolation && (s.tx.queries > 0 || nested) {
 			return tooLate("SET TRANSACTION ISOLATION LEVEL must be called")
 		}
 		modes.Isolation = text
 	case settings.TransactionReadOnly:
-		if text == "off" && modes.ReadOnly && (s.tx.queried || nested) {
+		if text == "off" && modes.ReadOnly && (s.tx.queries > 0 || nested) {
 			return tooLate("transaction read-write mode must be set")
 		}
 		modes.ReadOnly = text == "on"

@@ -1,5 +1,5 @@
 // Package transaction holds what a session's COMMIT keeps and its ROLLBACK
-// undoes: the writes and the settings. Every snapshot that a statement reads, and
+// undoes: the writes, the locks and the settings. Every snapshot that a statement reads, and
 // every leave to write, comes from here.
 package transaction
 
@@ -10,6 +10,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sql/fault"
 	"github.com/tpgwire/tpgwire/internal/sql/function"
+	"github.com/tpgwire/tpgwire/internal/sql/lock"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -20,6 +21,8 @@ type Options struct {
 	User     string
 	ReadOnly bool
 	Notice   func(severity, code, message string)
+	// IDs is shared with the other sessions.
+	IDs *IDs
 }
 
 // State is one session's open transaction, if any, and its settings.
@@ -30,14 +33,19 @@ type State struct {
 	store   *store.Store
 	options Options
 	tx      transaction
+	locks   *lock.Owner
 	// settings are in effect, and lasting are those without SET LOCAL. RESET goes back to initial.
 	settings, lasting, initial *settings.Values
 	application                atomic.Pointer[string]
+
+	// The last answer of ChangeID, guarded by the mutex of IDs.
+	changeVersion uint64
+	changeID      int64
 }
 
 // NewState returns the state of a session that starts with the given settings.
-func NewState(st *store.Store, initial *settings.Values, opts Options) *State {
-	s := &State{store: st, options: opts, initial: initial}
+func NewState(st *store.Store, initial *settings.Values, locks *lock.Owner, opts Options) *State {
+	s := &State{store: st, options: opts, locks: locks, initial: initial}
 	s.Env.Context = context.Background()
 	s.ResetAll()
 	return s
@@ -75,10 +83,11 @@ type transaction struct {
 	failed bool
 	modes  settings.Modes
 	serial uint64
+	id     int64 // 0 until someone asks
 	start  time.Time
 	// data is nil until the store is needed, and stays so if one statement only reads.
 	data    *store.Tx
-	queried bool
+	queries int
 	writing bool // it has the writer's turn
 	// willWrite takes the writer's turn before the first read, so as not to conflict.
 	willWrite bool
@@ -155,6 +164,9 @@ func (s *State) End(keep bool) {
 	if s.tx.data != nil {
 		s.tx.data.Rollback()
 	}
+	if s.locks.EndTransaction(); s.tx.id != 0 {
+		s.options.IDs.end(s.tx.id, keep)
+	}
 	if !keep {
 		s.lasting = s.tx.before
 	}
@@ -166,10 +178,15 @@ func (s *State) End(keep bool) {
 // other writers only if a savepoint could revive it.
 func (s *State) Fail() {
 	s.tx.failed = true
-	if len(s.tx.savepoints) == 0 && s.tx.data != nil {
+	if n := len(s.tx.savepoints); n > 0 {
+		s.locks.ReleaseAfter(s.tx.savepoints[n-1].locks)
+		return
+	}
+	if s.tx.data != nil {
 		s.tx.data.Rollback()
 		s.tx.data, s.tx.writing = nil, false
 	}
+	s.locks.EndTransaction()
 }
 
 // Notify sends the client a notice or a warning, if its settings ask for it.

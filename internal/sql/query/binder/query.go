@@ -30,11 +30,13 @@ func (r result) slots() []plan.Slot {
 func (b *binder) bindQuery(q *syntax.Select, outer *scope, keepUnknown bool) result {
 	b.descend()
 	defer b.ascend()
-	if q.Locking != "" {
-		failAt(nowhere, sqlerr.FeatureNotSupported, "SELECT %s is not supported", q.Locking)
-	}
-	outer = b.with(q.With, outer)
-	s := newScope(outer)
+	s := newScope(b.with(q.With, outer))
+	r := b.bindBody(q, s, keepUnknown)
+	checkLocking(q, s)
+	return r
+}
+
+func (b *binder) bindBody(q *syntax.Select, s *scope, keepUnknown bool) result {
 	switch body := q.Body.(type) {
 	case *syntax.Values:
 		f := b.addItem(b.values(body, s.in(inValues)), &item{name: "*VALUES*"}, syntax.Alias{}, s)

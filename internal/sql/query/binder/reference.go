@@ -24,6 +24,7 @@ func (b *binder) reference(ref *syntax.ColumnRef, s *scope) column {
 		return b.unqualified(id, s)
 	}
 	it := s.qualifier(ref.Parts[:last], ref)
+	b.addSystemColumn(it, id)
 	for _, loose := range []bool{false, true} {
 		if c := findColumn(it.columns, id, loose, ref.Pos()); c != nil {
 			return *c
@@ -46,7 +47,12 @@ func (b *binder) unqualified(id syntax.Ident, s *scope) column {
 	}
 	var items []*item
 	for _, it := range s.items {
-		items = append(items, it.item)
+		if items = append(items, it.item); it.byColumn {
+			b.addSystemColumn(it.item, id)
+		}
+	}
+	if c := s.localColumn(id, false); c != nil {
+		return *c
 	}
 	fail(suggestColumn(sqlerr.New(sqlerr.UndefinedColumn, `column "%s" does not exist`, id.Name), id.Name, items).At(id.Pos()))
 	return column{}
