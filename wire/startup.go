@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"maps"
+	"net/netip"
 	"os"
 	"slices"
 	"strings"
@@ -139,14 +140,14 @@ func (c *conn) logIn(parameters map[string]string) error {
 	delete(parameters, "user")
 	delete(parameters, "database")
 	c.session, err = c.server.db.Engine.NewSession(sql.SessionOptions{
-		User:       name,
-		Database:   database,
-		ReadOnly:   user.ReadOnly,
-		Settings:   parameters,
-		ClientAddr: c.socket.RemoteAddr().String(),
-		CopyIn:     c.startCopy,
-		Notice:     c.notice,
-		Terminate:  func(reason error) { c.terminate(reason) },
+		User:      name,
+		Database:  database,
+		ReadOnly:  user.ReadOnly,
+		Settings:  parameters,
+		Network:   c.network(),
+		CopyIn:    c.startCopy,
+		Notice:    c.notice,
+		Terminate: func(reason error) { c.terminate(reason) },
 	})
 	if err != nil {
 		return err
@@ -156,6 +157,18 @@ func (c *conn) logIn(parameters map[string]string) error {
 	pid, secret := c.session.Key()
 	c.out.send(&pgproto3.BackendKeyData{ProcessID: pid, SecretKey: binary.BigEndian.AppendUint32(nil, secret)})
 	return nil
+}
+
+func (c *conn) network() sql.Network {
+	n := sql.Network{OffersTLS: c.server.config.TLS != nil, MaxConnections: c.server.config.MaxConnections}
+	// The zero value stands for an address of another kind.
+	n.Client, _ = netip.ParseAddrPort(c.socket.RemoteAddr().String())
+	n.Server, _ = netip.ParseAddrPort(c.socket.LocalAddr().String())
+	if secure, ok := c.stream.(*tls.Conn); ok {
+		state := secure.ConnectionState()
+		n.TLSVersion, n.Cipher = strings.Replace(tls.VersionName(state.Version), " ", "v", 1), tls.CipherSuiteName(state.CipherSuite)
+	}
+	return n
 }
 
 func (c *conn) authenticate(name string) (auth.User, error) {

@@ -9,6 +9,7 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"net/netip"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -151,7 +152,8 @@ type userKey struct{}
 
 func consoleSession(r *http.Request) sql.SessionOptions {
 	user := r.Context().Value(userKey{}).(auth.User)
-	return sql.SessionOptions{User: cmp.Or(user.Name, "console"), Database: "tpgwire", ReadOnly: user.ReadOnly, ClientAddr: r.RemoteAddr}
+	client, _ := netip.ParseAddrPort(r.RemoteAddr) // the zero value stands for none
+	return sql.SessionOptions{User: cmp.Or(user.Name, "console"), Database: "tpgwire", ReadOnly: user.ReadOnly, Network: sql.Network{Client: client}}
 }
 
 // serveData is for the routes that CORS can open.

@@ -2,7 +2,6 @@ package sql
 
 import (
 	"cmp"
-	"net/netip"
 	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
@@ -24,13 +23,8 @@ func (c catalogSource) Identity() catalog.Identity {
 		PID:         int32(s.pid),
 		Version:     s.engine.options.Version,
 		ServerStart: s.engine.started,
-		Client:      s.clientAddr(),
+		Network:     s.options.Network,
 	}
-}
-
-func (s *Session) clientAddr() netip.AddrPort {
-	addr, _ := netip.ParseAddrPort(s.options.ClientAddr) // the zero value stands for none
-	return addr
 }
 
 func (c catalogSource) Schemas() []catalog.Schema { return graph.Schemas() }
@@ -77,9 +71,10 @@ func (c catalogSource) Settings() []catalog.Setting {
 	var all []catalog.Setting
 	for _, p := range settings.All() {
 		text, _ := c.s.tx.Show(p.Name)
+		least, most := p.Range()
 		all = append(all, catalog.Setting{
 			Name: p.Name, Value: p.InUnit(text), Unit: p.Unit, Default: p.InUnit(c.s.tx.Initial().Of(p)),
-			Type: string(p.Kind), Description: p.Description, ReadOnly: p.Fixed,
+			Type: string(p.Kind), Description: p.Description, ReadOnly: p.Fixed, Min: least, Max: most, Choices: p.Choices(),
 		})
 	}
 	return all
@@ -121,7 +116,7 @@ func (c catalogSource) Activity() []catalog.Activity {
 			Query: "<insufficient privilege>",
 		}
 		if c.s.oversees(s) {
-			row.Client, row.Query, row.SessionStart, row.QueryStart = s.clientAddr(), a.Query, s.opened, a.QueryStart
+			row.Network, row.Query, row.SessionStart, row.QueryStart = s.options.Network, a.Query, s.opened, a.QueryStart
 			row.State, row.StateChange = "active", a.QueryStart
 			if !a.Running {
 				row.State, row.StateChange = idleStates[status], cmp.Or(a.QueryStart, s.opened).Add(a.QueryTime)

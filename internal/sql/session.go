@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"encoding/binary"
 	"io"
+	"strconv"
 	"sync/atomic"
 	"time"
 
@@ -22,10 +23,11 @@ import (
 const defaultName = "tpgwire"
 
 var (
-	errTerminated = sqlerr.New(sqlerr.AdminShutdown, "terminating connection due to administrator command")
-	errIdle       = sqlerr.New(sqlerr.IdleInTransactionSessionTimeout, "terminating connection due to idle-in-transaction timeout")
-	errClosed     = sqlerr.New(sqlerr.AdminShutdown, "the session is closed")
-	errAborted    = sqlerr.New(sqlerr.InFailedSQLTransaction, "current transaction is aborted, commands ignored until end of transaction block")
+	errTerminated  = sqlerr.New(sqlerr.AdminShutdown, "terminating connection due to administrator command")
+	errIdle        = sqlerr.New(sqlerr.IdleInTransactionSessionTimeout, "terminating connection due to idle-in-transaction timeout")
+	errIdleSession = sqlerr.New(sqlerr.IdleSessionTimeout, "terminating connection due to idle-session timeout")
+	errClosed      = sqlerr.New(sqlerr.AdminShutdown, "the session is closed")
+	errAborted     = sqlerr.New(sqlerr.InFailedSQLTransaction, "current transaction is aborted, commands ignored until end of transaction block")
 )
 
 // SessionOptions describe a connection.
@@ -36,8 +38,8 @@ type SessionOptions struct {
 	// Settings are the client's startup parameters other than user and database,
 	// "options" included.
 	Settings map[string]string
-	// ClientAddr is the peer's host:port, for pg_stat_activity.
-	ClientAddr string
+	// Network is zero for a session in the program itself.
+	Network Network
 	// CopyIn starts COPY FROM STDIN and returns its data, which the session reads
 	// to the end unless it fails.
 	CopyIn func() (io.Reader, error)
@@ -47,6 +49,21 @@ type SessionOptions struct {
 	// idle timeout ends the session. The front end reports err as FATAL and
 	// calls Close.
 	Terminate func(err error)
+}
+
+// Network describes a session's connection and the server at its end.
+type Network = catalog.Network
+
+// facts returns the settings that describe the session.
+func (opts *SessionOptions) facts() map[string]string {
+	facts := map[string]string{settings.SessionAuthorization: opts.User}
+	if n := opts.Network; n.MaxConnections > 0 {
+		facts["max_connections"], facts["ssl"] = strconv.Itoa(n.MaxConnections), settings.OnOff(n.OffersTLS)
+	}
+	if server := opts.Network.Server; server.IsValid() {
+		facts["listen_addresses"], facts["port"] = server.Addr().Unmap().String(), strconv.Itoa(int(server.Port()))
+	}
+	return facts
 }
 
 // Session is one connection's state.
@@ -83,7 +100,7 @@ type Session struct {
 func (e *Engine) NewSession(opts SessionOptions) (*Session, error) {
 	opts.User = cmp.Or(opts.User, defaultName)
 	opts.Database = cmp.Or(opts.Database, defaultName)
-	initial, err := e.defaults.Fix(settings.SessionAuthorization, opts.User).WithStartup(opts.Settings)
+	initial, err := e.defaults.Fix(opts.facts()).WithStartup(opts.Settings)
 	if err != nil {
 		return nil, err
 	}
@@ -104,6 +121,7 @@ func (e *Engine) NewSession(opts SessionOptions) (*Session, error) {
 	s.tx.Env.Objects = catalog.New(catalogSource{s})
 	s.restStatus.Store(uint32(Idle))
 	e.register(s)
+	s.rest()
 	return s, nil
 }
 
@@ -198,7 +216,15 @@ func (s *Session) rest() {
 		s.restStatus.Store(uint32(status))
 	}
 	s.wake()
-	if limit := s.tx.Settings().IdleInTransactionTimeout; limit > 0 && status != Idle && len(s.results) == 0 {
-		s.idleTimer = time.AfterFunc(limit, func() { s.terminate(errIdle) })
+	limit, reason := s.tx.Settings().IdleInTransactionTimeout, errIdle
+	if status == Idle {
+		limit, reason = s.tx.Settings().IdleSessionTimeout, errIdleSession
 	}
+	if limit > 0 && len(s.results) == 0 {
+		s.endAfter(limit, reason)
+	}
+}
+
+func (s *Session) endAfter(limit time.Duration, reason *sqlerr.Error) {
+	s.idleTimer = time.AfterFunc(limit, func() { s.terminate(reason) })
 }

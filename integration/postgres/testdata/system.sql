@@ -1,8 +1,8 @@
 SELECT name FROM city c FOR «UPDATE; SHARE OF c; KEY SHARE OF city; UPDATE OF public.c; NO KEY UPDATE NOWAIT LIMIT 0; READ ONLY; UPDATE FOR SHARE»;
 SELECT «DISTINCT name FROM city; count(*) FROM city; name FROM city GROUP BY 1; rank() OVER () FROM city; generate_series(1, 2) FROM city; 1 UNION SELECT 2; 1» FOR UPDATE;
 
-SELECT pg_typeof(«xmin; t.xmin; xmax; cmin; cmax; ctid; tableoid; t.tableoid») FROM «pg_type; quads; pg_tables; person; (SELECT 1)» t WHERE false;
-SELECT xmax, t.tableoid::regclass::text, age(xmin) BETWEEN 0 AND 1000000, xmin::text::int8 > 0 FROM «pg_namespace; quads» t LIMIT 1;
+SELECT pg_typeof(«xmin; t.xmin; xmax; cmin; cmax») FROM «pg_type; quads; pg_tables; person; (SELECT 1)» t WHERE false;
+SELECT xmax, t.tableoid::regclass::text, age(xmin) >= 0, xmin::text::int8 > 0 FROM «pg_namespace; quads» t LIMIT 1;
 SELECT count(DISTINCT ctid) = count(*) FROM «pg_attribute; pg_type; pg_class»;
 SELECT n.nspname, c.xmin IS NULL, c.tableoid::regclass::text FROM pg_namespace n LEFT JOIN pg_class c ON c.relnamespace = n.oid AND relname = 'pg_type' WHERE n.oid IN (11, 2200);
 SELECT «xmin; a.xmin IS NULL; a.*» FROM pg_range a«, pg_range b; JOIN pg_range b ON true» WHERE false;

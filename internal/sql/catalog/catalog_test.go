@@ -20,7 +20,7 @@ type source struct {
 }
 
 func (*source) Identity() Identity {
-	return Identity{Database: "db", User: "reader", PID: 7, Client: netip.MustParseAddrPort("127.0.0.1:9")}
+	return Identity{Database: "db", User: "reader", PID: 7, Network: Network{Client: netip.MustParseAddrPort("127.0.0.1:9")}}
 }
 func (*source) Schemas() []Schema {
 	return []Schema{{PublicSchema, "public", ""}, {16400, "classes", "By type"}}
@@ -30,7 +30,7 @@ func (s *source) SearchPath() []string           { return s.path }
 func (*source) Settings() []Setting              { return []Setting{{Name: "a", Value: "1", Type: "integer"}} }
 func (*source) Roles() []Role                    { return []Role{{"reader", false}, {"writer", true}} }
 func (s *source) Activity() []Activity {
-	return []Activity{{PID: 7, User: "reader", Client: s.Identity().Client, SessionStart: time.Now()}}
+	return []Activity{{PID: 7, User: "reader", Network: s.Identity().Network, SessionStart: time.Now()}}
 }
 func (*source) PreparedStatements() []PreparedStatement {
 	return []PreparedStatement{{Name: "p", Parameters: []*value.Type{value.Int4}}}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/value"
 	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
@@ -90,7 +91,12 @@ func (c *Catalog) databaseStatistics(s *rowSet) {
 
 func (c *Catalog) settings(s *rowSet) {
 	for _, setting := range c.source.Settings() {
-		s.add(cells{
+		var choices cells
+		if setting.Choices != nil {
+			choices = cells{"enumvals": function.TextArray(setting.Choices)}
+		}
+		s.add(choices, cells{
+			"min_val": textOrNull(setting.Min), "max_val": textOrNull(setting.Max),
 			"name": text(setting.Name), "setting": text(setting.Value), "unit": textOrNull(setting.Unit), "category": text("Ungrouped"),
 			"short_desc": text(setting.Description), "context": choose(setting.ReadOnly, "internal", "user"), "vartype": text(setting.Type),
 			"source": choose(setting.Value == setting.Default, "default", "session"), "boot_val": text(setting.Default),

@@ -64,8 +64,17 @@ type Identity struct {
 	// Version is the product's version, for version().
 	Version     string
 	ServerStart time.Time
-	// Client and Server are invalid without a network connection.
+	Network
+}
+
+// Network describes a connection and the server at its end.
+type Network struct {
+	// Client and Server are invalid unless the connection is by TCP.
 	Client, Server netip.AddrPort
+	// TLSVersion and Cipher are empty unless it is encrypted.
+	TLSVersion, Cipher string
+	OffersTLS          bool
+	MaxConnections     int
 }
 
 // Schema is a namespace of relations.
@@ -106,6 +115,8 @@ type Setting struct {
 	Type        string // bool, integer, real, string or enum
 	Description string
 	ReadOnly    bool
+	Min, Max    string
+	Choices     []string
 }
 
 // Role is a user. The session's own user is listed even if Roles omits it.
@@ -118,9 +129,9 @@ type Role struct {
 type Activity struct {
 	PID                         int32
 	Database, User, Application string
-	Client                      netip.AddrPort
-	State                       string // "active", "idle", "idle in transaction"…
-	Query                       string
+	Network
+	State string // "active", "idle", "idle in transaction"…
+	Query string
 
 	SessionStart, TransactionStart, QueryStart, StateChange time.Time
 }

@@ -25,7 +25,7 @@ const (
 type Parameter struct {
 	Name, Default, Description string
 	Kind                       Kind
-	// Unit is "ms", "kB" or empty.
+	// Unit is one of time or of memory, such as "ms" or "8kB", or empty.
 	Unit string
 	// Fixed parameters cannot be set. Reported ones are sent to the client when they change.
 	Fixed, Reported bool
@@ -34,7 +34,7 @@ type Parameter struct {
 
 	key      string // Name in lower case
 	choices  []string
-	min, max int64
+	min, max float64
 	planned  bool // plans depend on it
 	// apply parses a normalized value into v and returns its canonical text.
 	apply func(v *Values, text string) (string, error)
@@ -77,20 +77,40 @@ func (p *Parameter) Normalize(text string) (string, error) {
 		if !ok {
 			return "", errInvalid(p.Name, text)
 		}
-		if n < p.min || n > p.max {
-			return "", sqlerr.New(sqlerr.InvalidParameterValue, `%s is outside the valid range for parameter "%s" (%d .. %d)`,
-				strings.TrimSpace(strconv.FormatInt(n, 10)+" "+p.Unit), p.Name, p.min, p.max)
-		}
-		return formatQuantity(n, p.Unit), nil
+		return formatQuantity(n, p.Unit), p.checkRange(float64(n))
 	case Real:
 		f, err := strconv.ParseFloat(text, 64)
 		if err != nil {
 			return "", errInvalid(p.Name, text)
 		}
-		return strconv.FormatFloat(f, 'g', -1, 64), nil
+		return strconv.FormatFloat(f, 'g', 6, 64), p.checkRange(f)
 	}
 	return text, nil
 }
+
+func (p *Parameter) checkRange(x float64) error {
+	if p.min <= x && x <= p.max {
+		return nil
+	}
+	least, most := p.Range()
+	return sqlerr.New(sqlerr.InvalidParameterValue, `%s is outside the valid range for parameter "%s" (%s .. %s)`,
+		strings.TrimSpace(strconv.FormatFloat(x, 'f', -1, 64)+" "+p.Unit), p.Name, least, most)
+}
+
+// Range returns the bounds of a number that can be set, and otherwise empty texts.
+func (p *Parameter) Range() (least, most string) {
+	switch {
+	case p.Fixed:
+	case p.Kind == Integer:
+		return strconv.Itoa(int(p.min)), strconv.Itoa(int(p.max))
+	case p.Kind == Real:
+		return strconv.FormatFloat(p.min, 'g', 6, 64), strconv.FormatFloat(p.max, 'g', 6, 64)
+	}
+	return "", ""
+}
+
+// Choices lists the values of an Enum that can be set.
+func (p *Parameter) Choices() []string { return p.choices }
 
 // InUnit turns a value as SHOW gives it into pg_settings' form, which has no unit.
 func (p *Parameter) InUnit(text string) string {
@@ -129,10 +149,23 @@ type multiple struct {
 }
 
 // multiples lists the suffixes of each unit, largest first.
-var multiples = map[string][]multiple{
-	"ms": {{"d", 86_400_000}, {"h", 3_600_000}, {"min", 60_000}, {"s", 1000}, {"ms", 1}, {"us", 0.001}},
-	"kB": {{"TB", 1 << 30}, {"GB", 1 << 20}, {"MB", 1 << 10}, {"kB", 1}, {"B", 1.0 / 1024}},
-}
+var multiples = func() map[string][]multiple {
+	times := []multiple{{"d", 86_400e6}, {"h", 3600e6}, {"min", 60e6}, {"s", 1e6}, {"ms", 1e3}, {"us", 1}}
+	sizes := []multiple{{"TB", 1 << 40}, {"GB", 1 << 30}, {"MB", 1 << 20}, {"kB", 1 << 10}, {"B", 1}}
+	all := map[string][]multiple{}
+	add := func(unit multiple, family []multiple) {
+		for _, m := range family {
+			all[unit.suffix] = append(all[unit.suffix], multiple{m.suffix, m.factor / unit.factor})
+		}
+	}
+	for _, family := range [][]multiple{times, sizes} {
+		for _, unit := range family {
+			add(unit, family)
+		}
+	}
+	add(multiple{"8kB", 8 << 10}, sizes)
+	return all
+}()
 
 func parseQuantity(text, unit string) (int64, bool) {
 	text = strings.TrimSpace(text)
@@ -150,8 +183,8 @@ func parseQuantity(text, unit string) (int64, bool) {
 
 func formatQuantity(n int64, unit string) string {
 	for _, m := range multiples[unit] {
-		if factor := int64(m.factor); n > 0 && n%factor == 0 {
-			return strconv.FormatInt(n/factor, 10) + m.suffix
+		if count := float64(n) / m.factor; n > 0 && count == math.Trunc(count) {
+			return strconv.FormatInt(int64(count), 10) + m.suffix
 		}
 	}
 	return strconv.FormatInt(n, 10)

@@ -36,7 +36,7 @@ type Values struct {
 	// Transaction holds the modes that a new transaction starts with.
 	Transaction Modes
 
-	StatementTimeout, LockTimeout, IdleInTransactionTimeout time.Duration
+	StatementTimeout, LockTimeout, IdleInTransactionTimeout, IdleSessionTimeout time.Duration
 
 	// PlanKey is equal for two Values under which a statement has the same plan.
 	PlanKey unique.Handle[string]
@@ -135,11 +135,12 @@ func (v *Values) With(name, text string) (*Values, error) {
 	return &next, nil
 }
 
-// Fix returns the values with a parameter that describes the session, and that
+// Fix returns the values with the parameters that describe the session, and that
 // SET cannot change, filled in.
-func (v *Values) Fix(name, text string) *Values {
+func (v *Values) Fix(facts map[string]string) *Values {
 	next := *v
-	next.put(name, text)
+	next.text = maps.Clone(v.text)
+	maps.Copy(next.text, facts)
 	return &next
 }
 

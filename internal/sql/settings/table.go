@@ -24,7 +24,7 @@ const (
 var isolationLevels = []string{"serializable", "repeatable read", "read committed", "read uncommitted"}
 
 var parameters = func() []*Parameter {
-	all := slices.Concat(effective(), descriptive(), tolerated())
+	all := slices.Concat(effective(), descriptive(), compatible())
 	for _, p := range all {
 		p.key = strings.ToLower(p.Name)
 	}
@@ -44,10 +44,12 @@ func effective() []*Parameter {
 
 		timeout("statement_timeout", "0", "Cancels a statement that runs longer.",
 			func(v *Values) *time.Duration { return &v.StatementTimeout }),
-		timeout("lock_timeout", "0", "Cancels a statement that waits longer for its turn to write.",
+		timeout("lock_timeout", "0", "Cancels a statement that waits longer for a lock or its turn to write.",
 			func(v *Values) *time.Duration { return &v.LockTimeout }),
 		timeout("idle_in_transaction_session_timeout", "0", "Ends a session that is idle for longer in a transaction.",
 			func(v *Values) *time.Duration { return &v.IdleInTransactionTimeout }),
+		timeout("idle_session_timeout", "0", "Ends a session that is idle for longer outside a transaction.",
+			func(v *Values) *time.Duration { return &v.IdleSessionTimeout }),
 
 		{Name: "default_transaction_isolation", Default: "serializable", Kind: Enum, choices: isolationLevels,
 			Description: "The isolation level that new transactions report. Each is served as serializable.",
@@ -113,6 +115,10 @@ func descriptive() []*Parameter {
 		fixed("in_hot_standby", Bool, "off", "Whether the server is a standby.").report(),
 		fixed(SessionAuthorization, String, "", "The session's user.").report(),
 		fixed(Role, String, "none", "The role that the session has assumed."),
+		fixed("max_connections", Integer, "262143", "The most clients that the server admits."),
+		fixed("listen_addresses", String, "", "The address at which the client reached the server."),
+		fixed("port", Integer, "0", "The port at which the client reached the server."),
+		fixed("ssl", Bool, "off", "Whether the server offers TLS."),
 		fixed("lc_collate", String, "C", "The order of text."),
 		fixed("lc_ctype", String, "C", "The classification of characters."),
 		fixed("max_identifier_length", Integer, "63", "The longest name, in bytes."),
@@ -121,37 +127,6 @@ func descriptive() []*Parameter {
 		fixed("max_prepared_transactions", Integer, "0", "There is no two-phase commit."),
 		fixed("block_size", Integer, "8192", "The unit of pg_class.relpages."),
 	}
-}
-
-// tolerated lists the parameters that clients set by habit, and that have no effect.
-func tolerated() []*Parameter {
-	var all []*Parameter
-	add := func(p Parameter, names ...string) {
-		p.Description = "Accepted for compatibility. It has no effect."
-		for _, p.Name = range names {
-			all = append(all, new(p))
-		}
-	}
-	add(Parameter{Kind: Bool, Default: "on"}, "check_function_bodies", "row_security", "synchronize_seqscans", "geqo",
-		"escape_string_warning", "enable_seqscan", "enable_indexscan", "enable_indexonlyscan", "enable_bitmapscan",
-		"enable_hashjoin", "enable_mergejoin", "enable_nestloop", "enable_hashagg", "enable_sort", "enable_material")
-	add(Parameter{Kind: Bool, Default: "off"}, "jit", "default_with_oids")
-	add(Parameter{Kind: String, Default: "C"}, "lc_messages", "lc_monetary", "lc_numeric", "lc_time")
-	add(Parameter{Kind: String}, "default_tablespace", "temp_tablespaces")
-	add(Parameter{Kind: String, Default: "heap"}, "default_table_access_method")
-	add(Parameter{Kind: Enum, Default: "content", choices: []string{"content", "document"}}, "xmloption")
-	add(Parameter{Kind: Enum, Default: "on", choices: []string{"local", "remote_write", "remote_apply", "on", "off"}}, "synchronous_commit")
-	add(Parameter{Kind: Enum, Default: "auto", choices: []string{"auto", "force_generic_plan", "force_custom_plan"}}, "plan_cache_mode")
-	add(Parameter{Kind: Enum, Default: "scram-sha-256", choices: []string{"scram-sha-256"}}, "password_encryption")
-	add(Parameter{Kind: Integer, Default: "4MB", Unit: "kB", min: 64, max: math.MaxInt32}, "work_mem")
-	add(Parameter{Kind: Integer, Default: "64MB", Unit: "kB", min: 1024, max: math.MaxInt32}, "maintenance_work_mem")
-	add(Parameter{Kind: Integer, Default: "0", Unit: "ms", max: math.MaxInt32}, "idle_session_timeout")
-	add(Parameter{Kind: Integer, Default: "0", max: math.MaxInt32}, "max_parallel_workers_per_gather",
-		"tcp_keepalives_idle", "tcp_keepalives_interval", "tcp_keepalives_count")
-	add(Parameter{Kind: Real, Default: "0.1"}, "cursor_tuple_fraction")
-	add(Parameter{Kind: Real, Default: "1"}, "seq_page_cost")
-	add(Parameter{Kind: Real, Default: "4"}, "random_page_cost")
-	return all
 }
 
 func (p *Parameter) plan() *Parameter {

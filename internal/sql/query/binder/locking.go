@@ -9,9 +9,12 @@ import (
 
 // checkLocking refuses FOR UPDATE and its kin where a row of the result is no row of a
 // table. The lock itself is the statement's business, so the plan does not show it.
-func checkLocking(q *syntax.Select, s *scope) {
+func (b *binder) checkLocking(q *syntax.Select, s *scope) {
 	if len(q.Locking) == 0 {
 		return
+	}
+	if b.env.Objects == nil { // there is no session to take it
+		failAt(nowhere, sqlerr.FeatureNotSupported, "SELECT %s is not supported", q.Locking[0].Strength)
 	}
 	obstacle := ""
 	switch body := q.Body.(type) {

@@ -32,7 +32,7 @@ func (b *binder) bindQuery(q *syntax.Select, outer *scope, keepUnknown bool) res
 	defer b.ascend()
 	s := newScope(b.with(q.With, outer))
 	r := b.bindBody(q, s, keepUnknown)
-	checkLocking(q, s)
+	b.checkLocking(q, s)
 	return r
 }
 
