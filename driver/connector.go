@@ -29,7 +29,8 @@ type Config struct {
 	ReadOnly bool
 	// Preload reads the store's files into memory instead of mapping them.
 	Preload bool
-	// LoadMemory is the budget of a load or a merge, in bytes. The default is 2 GiB.
+	// LoadMemory is the budget of loads, of a merge and of a transaction's changes,
+	// in bytes. The default is 2 GiB, or TotalMemory if that is less.
 	LoadMemory int64
 	// QueryMemory and TotalMemory bound, in bytes, what one query and all queries
 	// together may hold for sorting, grouping and joining. The defaults

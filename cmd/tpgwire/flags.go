@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"os"
 	"runtime/debug"
@@ -27,15 +28,18 @@ func (s storeFlag) with(options store.Options, f func(*store.Store) error) error
 }
 
 type memoryFlag struct {
-	Memory byteSize `default:"2GiB" help:"Memory for a load or a merge; beyond it, they spill to disk."`
+	Memory byteSize `placeholder:"2GiB" help:"Memory for loads, a merge or a transaction; beyond it, they spill to disk. The default is 2GiB, or a server's --total-memory if that is less."`
 }
 
 // confine keeps the collector's slack within the budget too. It is for commands
-// that do nothing but load or merge, and yields to GOMEMLIMIT.
-func (f memoryFlag) confine() {
+// that do nothing but load or merge.
+func (f memoryFlag) confine() { confineTo(cmp.Or(int64(f.Memory), store.DefaultMemory)) }
+
+// confineTo makes the collector work harder as the heap nears a size. It yields to GOMEMLIMIT.
+func confineTo(bytes int64) {
 	const least = 128 << 20 // below this, the collector would never rest
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(max(int64(f.Memory), least))
+		debug.SetMemoryLimit(max(bytes, least))
 	}
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,7 +57,11 @@ func (c *serveCommand) Validate() error {
 	return nil
 }
 
-const collectorSlack = 48 << 20
+const (
+	collectorSlack = 48 << 20
+	// unbudgeted allows for caches and connections.
+	unbudgeted = 128 << 20
+)
 
 func (c *serveCommand) Run(ctx context.Context) (err error) {
 	// The data is outside the heap, which is so small that the collector would run
@@ -65,6 +70,10 @@ func (c *serveCommand) Run(ctx context.Context) (err error) {
 
 	if err := c.Queries.readContexts(); err != nil {
 		return err
+	}
+	c.Limits.Memory = cmp.Or(c.Limits.Memory, min(c.Limits.TotalMemory, store.DefaultMemory))
+	if !c.Preload {
+		confineTo(int64(c.Limits.TotalMemory+c.Limits.Memory) + collectorSlack + unbudgeted)
 	}
 	logger := c.Logs.logger()
 	tlsConfig, err := c.Access.tlsConfig()

@@ -38,6 +38,9 @@ func Open(dir string, options Options) (*DB, error) {
 		return nil, err
 	}
 	options.Engine.Service, options.Engine.Load = client.Service, client.Load
+	if options.Store.Memory == 0 {
+		options.Store.Memory = min(options.Engine.TotalMemory, store.DefaultMemory)
+	}
 	st, err := openStore(dir, options.Store)
 	if err != nil {
 		return nil, err

@@ -252,16 +252,19 @@ type quadWriter struct {
 	u     *updater
 	write func(context.Context, []rdf.Quad) (int64, error)
 	quads []rdf.Quad
+	bytes int
 }
 
-const writeBatch = 10_000
+// A batch ends at so many statements, or so many bytes of their terms.
+const writeBatch, writeBatchBytes = 10_000, 4 << 20
 
 func (u *updater) writer(write func(context.Context, []rdf.Quad) (int64, error)) *quadWriter {
 	return &quadWriter{u: u, write: write}
 }
 
 func (w *quadWriter) add(q rdf.Quad) error {
-	if w.quads = append(w.quads, q); len(w.quads) < writeBatch {
+	w.bytes += len(q.Subject.Value) + len(q.Predicate.Value) + len(q.Object.Value)
+	if w.quads = append(w.quads, q); len(w.quads) < writeBatch && w.bytes < writeBatchBytes {
 		return nil
 	}
 	return w.flush()
@@ -269,7 +272,7 @@ func (w *quadWriter) add(q rdf.Quad) error {
 
 func (w *quadWriter) flush() error {
 	quads := w.quads
-	if w.quads = quads[:0]; len(quads) == 0 {
+	if w.quads, w.bytes = quads[:0], 0; len(quads) == 0 {
 		return nil
 	}
 	if err := w.u.ctx.Err(); err != nil {

@@ -108,8 +108,8 @@ func (s *Snapshot) checkDelta() (err error) {
 	if err := s.main.context.Check(); err != nil {
 		return fmt.Errorf("the delta is inconsistent: %w", err)
 	}
-	for at := range s.delta.count {
-		if key := s.delta.key(at); !isKey(key) {
+	for _, key := range s.delta.from(0) {
+		if !isKey(key) {
 			return fmt.Errorf("the delta is inconsistent: %.64q is no term's key", key)
 		}
 	}

@@ -214,13 +214,15 @@ func TestNewerFormatIsRefused(t *testing.T) {
 
 // FuzzOpen changes one file at a time, and gives it valid checksums, which chance never would.
 func FuzzOpen(f *testing.F) {
+	inserts, _ := encodeQuads(opInsert, numbered(10, 4))
+	deletes, _ := encodeQuads(opDelete, numbered(0, 2))
 	files, _ := sampleImage(f)
 	original := must(decodeManifest("", files[files.find(manifestName)]))
 	var w recordWriter
 	w.op(opPrefix, "ex", "http://example.org/")
 	w.op(opClearGraph, iri("g").Key())
 	w.op(opDeleteMeta, "view")
-	f.Add(uint8(len(mainSuffixes)), slices.Concat(w.data, original.record, encodeQuads(opInsert, numbered(10, 4)), encodeQuads(opDelete, numbered(0, 2))))
+	f.Add(uint8(len(mainSuffixes)), slices.Concat(w.data, original.record, inserts, deletes))
 	var frames [len(mainSuffixes)]*blockfile.File
 	for i, suffix := range mainSuffixes {
 		data := files[files.find(suffix)]

@@ -59,8 +59,12 @@ func (tx *Tx) Load(ctx context.Context, sources []rdfio.Source, options LoadOpti
 	if err != nil {
 		return result, err
 	}
-	workers := min(runtime.GOMAXPROCS(0), maxLoadWorkers)
+	// Each worker has buffers of its own, so loads at once share the cores.
+	workers := max(min(runtime.GOMAXPROCS(0), maxLoadWorkers)/(tx.store.folder.bulk.Inputs()+1), 1)
 	input := bulk.NewInput(&tx.store.folder.bulk, workers)
+	if !options.Offline {
+		options.Buffers = tx.store.buffers
+	}
 	defer input.Close()
 	if result.Report, err = tx.read(ctx, sources, options.Options, workers, input); err != nil {
 		return result, err
@@ -73,7 +77,7 @@ func (tx *Tx) Load(ctx context.Context, sources []rdfio.Source, options LoadOpti
 	}
 	var w recordWriter
 	before := tx.view.statements
-	if !input.Spilled() && tx.fitsDeltaLocked(result.Statements, options.Offline) {
+	if input.Small() && tx.fitsDeltaLocked(result.Statements, options.Offline) {
 		input.Each(func(keys *rdfio.KeyQuad) { w.statement(opInsert, keys) })
 	} else {
 		if options.OnIndexing != nil {

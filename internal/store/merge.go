@@ -37,11 +37,12 @@ func (s *Store) mergeThreshold(snapshot *Snapshot) int {
 	if s.options.MergeThreshold != 0 {
 		return s.options.MergeThreshold
 	}
-	return int(min(max(snapshot.main.statements/mergeRatio, minMergeThreshold), maxMergeThreshold))
+	most := min(maxMergeThreshold, uint64(s.options.Memory/deltaBytesPerStatement))
+	return int(max(min(snapshot.main.statements/mergeRatio, most), minMergeThreshold))
 }
 
 func (s *Store) mergeDue(snapshot *Snapshot) bool {
-	// Terms count too, as those of transactions that rolled back are in no record.
+	// Ids count too, as those of transactions that rolled back are in no record.
 	threshold := s.mergeThreshold(snapshot)
 	return threshold > 0 && max(snapshot.backlog, snapshot.delta.count/4) >= threshold
 }
@@ -126,8 +127,17 @@ func (s *Store) yieldToMerge(ctx context.Context) {
 	if threshold := s.mergeThreshold(s.head); m != nil && threshold > 0 {
 		pause = pause || s.head.backlog > overrun*max(threshold, maxMergeThreshold)
 	}
+	full := m != nil && s.head.delta.bytes > max(s.options.Memory, leastMemory)/2
 	s.mu.Unlock()
-	if pause {
+	if full {
+		// The merge needs the turn, so an idle writer must make way for it.
+		s.waiters.Add(1)
+		defer s.waiters.Add(-1)
+		select {
+		case <-m.done:
+		case <-ctx.Done():
+		}
+	} else if pause {
 		select {
 		case <-m.done:
 		case <-ctx.Done():

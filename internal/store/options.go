@@ -11,7 +11,10 @@ import (
 )
 
 const (
-	defaultMemory      = 2 << 30
+	// DefaultMemory is the default of Options.Memory.
+	DefaultMemory = 2 << 30
+	// leastMemory is what cannot spill may always take, whatever Options.Memory is.
+	leastMemory        = 64 << 20
 	defaultIdleTimeout = 30 * time.Second
 )
 
@@ -28,7 +31,8 @@ type Options struct {
 	Contexts rdfio.Contexts
 	// InMemory reads the main files into memory instead of mapping them.
 	InMemory bool
-	// Memory is the budget of a load or a merge, in bytes.
+	// Memory is the budget, in bytes, of all loads together, of a merge, and of a
+	// transaction's changes.
 	Memory int64
 	// MergeThreshold is how many changed statements start a background merge. Zero
 	// scales it with the store, and a negative number turns merging off.
@@ -48,7 +52,7 @@ type Options struct {
 
 func (o Options) withDefaults() Options {
 	if o.Memory <= 0 {
-		o.Memory = defaultMemory
+		o.Memory = DefaultMemory
 	}
 	if o.IdleTimeout <= 0 {
 		o.IdleTimeout = defaultIdleTimeout

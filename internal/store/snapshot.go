@@ -19,6 +19,7 @@ type Snapshot struct {
 
 	graphList atomic.Pointer[[]ID]
 	unionAll  atomic.Pointer[hypertrie.Node]
+	orphanIDs atomic.Pointer[map[string]ID]
 }
 
 // state is a value: changing a copy leaves the original as it is.

@@ -37,7 +37,7 @@ func (s *Store) Stats() (Stats, error) {
 	return Stats{
 		FormatVersion: FormatVersion,
 		Statements:    now.statements, NamedGraphs: now.namedGraphs,
-		Terms:      uint64(now.main.sortedEnd-1) + uint64(now.delta.count),
+		Terms:      uint64(now.main.sortedEnd-1) + uint64(now.delta.live),
 		DeltaAdded: now.added, DeltaRemoved: now.removed,
 		DictionaryBytes: int64(now.main.files[dictionaryFile].size),
 		IndexBytes:      int64(now.main.files[indexFile].size),

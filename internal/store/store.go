@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/vfs"
 )
 
@@ -19,6 +20,8 @@ type Store struct {
 	folder  *folder
 	lock    io.Closer
 	journal *journal
+	// buffers is charged for the long lines and the windows of loads.
+	buffers *budget.Budget
 
 	// current is the newest durable snapshot, and holds a reference to its
 	// generation. It is nil after Close.
@@ -56,6 +59,7 @@ func Open(dir string, options Options) (*Store, error) {
 	}
 	options = options.withDefaults()
 	s := &Store{options: options, folder: newFolder(dir, options), turn: make(chan struct{}, 1)}
+	s.buffers = budget.New("what all loads together hold to read their input (--memory)", max(options.Memory, leastMemory), nil)
 	s.flushed.L = &s.mu
 	s.closeOnce = sync.OnceValue(s.close)
 	exists, err := s.folder.exists()

@@ -4,7 +4,6 @@ import (
 	"crypto/rand"
 	"database/sql/driver"
 	"strings"
-	"sync"
 	"unsafe"
 
 	"github.com/tpgwire/tpgwire/dict"
@@ -36,37 +35,6 @@ func DeltaRange(g rdf.Group) (low, high ID) {
 // NewBlank returns a blank node that no store has.
 func NewBlank() rdf.Term { return rdf.NewBlank("u" + strings.ToLower(rand.Text()[:20])) }
 
-// deltaTerms are the terms that main lacks. They are only ever added, even by
-// transactions that roll back, so an id never changes its meaning.
-type deltaTerms struct {
-	// mu guards ids against readers. The writer reads without it.
-	mu  sync.RWMutex
-	ids map[string]ID
-	// deltaKeys is the writer's. Each snapshot has a copy.
-	deltaKeys
-}
-
-// deltaKeys lists the delta terms. A copy stays as it is when the original grows.
-type deltaKeys struct {
-	// pages spare a commit the copying of one long slice.
-	pages    []*[deltaPage]string
-	count    int
-	outsized bool
-}
-
-const deltaPage = 256
-
-func (d *deltaKeys) key(at int) string { return d.pages[at/deltaPage][at%deltaPage] }
-
-func (d *deltaKeys) add(key string) {
-	if d.count%deltaPage == 0 {
-		d.pages = append(d.pages, new([deltaPage]string))
-	}
-	d.pages[d.count/deltaPage][d.count%deltaPage] = key
-	d.count++
-	d.outsized = d.outsized || rdf.Outsized(key)
-}
-
 // find is for the writer.
 func (g *generation) find(key []byte) (ID, bool) {
 	if id, ok := g.terms.ids[string(key)]; ok || len(key) == 0 {
@@ -80,17 +48,11 @@ func (g *generation) intern(key []byte) ID {
 	if id, ok := g.find(key); ok {
 		return id
 	}
-	t, own := &g.terms, string(key)
-	id := ID(key[0])<<groupShift | (g.sortedEnd + ID(t.count))
-	t.add(own)
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.ids == nil {
-		t.ids = map[string]ID{}
-	}
-	t.ids[own] = id
-	return id
+	return g.terms.add(string(key), g.sortedEnd)
 }
+
+// forgetLaterTerms is for the writer, when it goes back to this snapshot.
+func (s *Snapshot) forgetLaterTerms() { s.main.terms.keepOnly(&s.delta) }
 
 func (g *generation) findInMain(key []byte) (ID, bool) {
 	if rank, found := g.dictionary.Lookup(key); found {
@@ -110,17 +72,30 @@ func (s *Snapshot) LookupKey(key []byte) (ID, bool) {
 	if len(key) == 0 {
 		return 0, true
 	}
-	if id, ok := s.main.findInMain(key); ok || s.delta.count == 0 {
+	if id, ok := s.main.findInMain(key); ok || s.delta.live == 0 {
 		return id, ok
 	}
-	t := &s.main.terms
-	t.mu.RLock()
-	id, ok := t.ids[string(key)]
-	t.mu.RUnlock()
+	id, ok, orphaned := s.main.terms.lookup(key, &s.delta)
+	if orphaned {
+		id, ok = s.ownIDs()[string(key)]
+	}
 	if !ok || !s.hasTerm(id) {
 		return 0, false
 	}
 	return id, true
+}
+
+// ownIDs is for a snapshot that has outlived the rollback of its terms.
+func (s *Snapshot) ownIDs() map[string]ID {
+	if ids := s.orphanIDs.Load(); ids != nil {
+		return *ids
+	}
+	ids := make(map[string]ID, s.delta.live)
+	for at, key := range s.delta.from(0) {
+		ids[key] = deltaID(key, s.main.sortedEnd, at)
+	}
+	s.orphanIDs.Store(&ids)
+	return ids
 }
 
 func (s *state) hasTerm(id ID) bool {
@@ -243,7 +218,7 @@ func (g *generation) findGroups() (spans []groupSpan) {
 func (s *Snapshot) SortedEnd() ID { return s.main.sortedEnd }
 
 // HasDeltaTerms reports whether any term has an id beyond SortedEnd.
-func (s *Snapshot) HasDeltaTerms() bool { return s.delta.count > 0 }
+func (s *Snapshot) HasDeltaTerms() bool { return s.delta.live > 0 }
 
 // HasOutsizedDeltaTerms reports whether a delta term is [rdf.Outsized].
 func (s *Snapshot) HasOutsizedDeltaTerms() bool { return s.delta.outsized }

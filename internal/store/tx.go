@@ -263,6 +263,9 @@ func (tx *Tx) RollbackTo(id Savepoint) error {
 	} else if tx.base != nil {
 		tx.setViewLocked(tx.base.Retain())
 	}
+	if tx.hasTurn {
+		tx.view.forgetLaterTerms()
+	}
 	return nil
 }
 
@@ -307,7 +310,10 @@ func (tx *Tx) commitLocked() (*commit, error) {
 	if err != nil {
 		return nil, err
 	}
+	// From here on there is nothing to undo.
 	tx.overlays = overlays{}
+	tx.base.Release()
+	tx.base = tx.view.Retain()
 	return c, nil
 }
 
@@ -331,6 +337,7 @@ func (tx *Tx) endLocked(reason error) {
 	tx.forgetLocked(0)
 	tx.undo()
 	if s := tx.store; tx.hasTurn {
+		tx.base.forgetLaterTerms()
 		s.mu.Lock()
 		s.writer, tx.hasTurn = nil, false
 		s.mu.Unlock()

@@ -3,7 +3,9 @@ package store
 import (
 	"context"
 	"fmt"
+	"slices"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
 	"github.com/tpgwire/tpgwire/internal/store/bulk"
@@ -16,30 +18,52 @@ func (tx *Tx) Insert(ctx context.Context, quads []rdf.Quad) (int64, error) {
 			return 0, fmt.Errorf("not an RDF statement: %.200s %.200s %.200s %.200s", q.Subject, q.Predicate, q.Object, q.Graph)
 		}
 	}
-	return tx.write(ctx, encodeQuads(opInsert, quads))
+	return tx.writeQuads(ctx, opInsert, quads)
 }
 
 // Delete removes statements, and returns how many were there. Their graphs stay.
 func (tx *Tx) Delete(ctx context.Context, quads []rdf.Quad) (int64, error) {
-	return tx.write(ctx, encodeQuads(opDelete, quads))
+	return tx.writeQuads(ctx, opDelete, quads)
 }
 
 func isResource(t rdf.Term) bool { return t.Kind == rdf.IRI || t.Kind == rdf.Blank }
 
-func encodeQuads(op opcode, quads []rdf.Quad) []byte {
+// writeQuads goes in pieces, so that large terms can spill between them.
+func (tx *Tx) writeQuads(ctx context.Context, op opcode, quads []rdf.Quad) (changed int64, err error) {
+	for first := true; first || len(quads) > 0; first = false {
+		var record []byte
+		record, quads = encodeQuads(op, quads)
+		n, err := tx.write(ctx, record)
+		if err != nil {
+			return 0, err
+		}
+		changed += n
+	}
+	return changed, nil
+}
+
+// maxPieceBytes is the size of keys from which a write is cut in two.
+const maxPieceBytes = 4 << 20
+
+func encodeQuads(op opcode, quads []rdf.Quad) (record []byte, rest []rdf.Quad) {
+	size := 0
 	var w recordWriter
 	var keys rdfio.KeyQuad
 	for i := range quads {
+		if size > maxPieceBytes {
+			return w.data, quads[i:]
+		}
 		q := &quads[i]
 		if q.Subject.IsZero() || q.Predicate.IsZero() || q.Object.IsZero() {
 			continue
 		}
 		for at, term := range [...]*rdf.Term{&q.Subject, &q.Predicate, &q.Object, &q.Graph} {
 			keys[at] = rdf.AppendKey(keys[at][:0], *term)
+			size += len(keys[at])
 		}
 		w.statement(op, &keys)
 	}
-	return w.data
+	return w.data, nil
 }
 
 // CreateGraph adds an empty graph, unless it exists.
@@ -121,12 +145,49 @@ func (tx *Tx) writeLocked(ctx context.Context, record []byte) (changed int64, er
 // outgrownLocked reports whether the transaction alone has put more into the
 // delta than memory should hold.
 func (tx *Tx) outgrownLocked() bool {
-	own := tx.view.history.tuplesSoFar()
-	if tx.view.main == tx.base.main {
-		own -= tx.base.history.tuplesSoFar()
-	}
-	return tx.store.options.MergeThreshold >= 0 && int64(own) > tx.store.options.Memory/deltaBytesPerStatement
+	return tx.store.options.MergeThreshold >= 0 && tx.ownBytes(tx.view)+int64(len(tx.record)) > tx.store.options.Memory
 }
+
+// ownBytes estimates what the transaction has put into the delta of one of its
+// views, with the garbage that comes of it.
+func (tx *Tx) ownBytes(view *Snapshot) int64 {
+	size := func(s *Snapshot) int64 {
+		return int64(s.history.tuplesSoFar())*deltaBytesPerStatement + s.delta.bytes*termCopies
+	}
+	if view.main == tx.base.main {
+		return size(view) - size(tx.base)
+	}
+	return size(view)
+}
+
+// leaveGenerationLocked frees what no savepoint needs of the view's generation.
+// It fails if the savepoints need too much, since that cannot spill.
+func (tx *Tx) leaveGenerationLocked() error {
+	latest := map[*generation]*Snapshot{tx.base.main: tx.base}
+	recordLength := 0
+	for _, p := range tx.savepoints {
+		if recordLength = p.recordLength; p.view != nil {
+			latest[p.view.main] = p.view
+		}
+	}
+	if kept := latest[tx.view.main]; kept != nil {
+		kept.forgetLaterTerms()
+	}
+	if recordLength < len(tx.record) {
+		tx.record = slices.Clone(tx.record[:recordLength])
+	}
+	var held int64
+	for _, view := range latest {
+		held += tx.ownBytes(view)
+	}
+	if limit := max(2*tx.store.options.Memory, leastMemory); held > limit {
+		return &budget.ExceededError{Name: "what the savepoints of a transaction keep, twice --memory,", Limit: limit}
+	}
+	return nil
+}
+
+// termCopies allows for the copies of a key that a commit or a rebuild makes.
+const termCopies = 4
 
 // deltaBytesPerStatement is about what a changed statement takes in memory.
 const deltaBytesPerStatement = 1024
@@ -141,6 +202,10 @@ func (tx *Tx) rebuildLocked(ctx context.Context, input *bulk.Input) error {
 	main, err := s.folder.build(ctx, tx.view, input)
 	if err != nil {
 		return closedOr(ctx, err)
+	}
+	if tx.failed = tx.leaveGenerationLocked(); tx.failed != nil {
+		main.release()
+		return tx.failed
 	}
 	next := newState(main, tx.view.schema)
 	next.commit = counter.Add(1)

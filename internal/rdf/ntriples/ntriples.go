@@ -14,7 +14,7 @@ import (
 // order. However many there are, the problems and the error are those of a
 // parse from top to bottom.
 func Parse(r io.Reader, config *parse.Config, quads bool, sinks []parse.Sink) error {
-	d := document{config: config, quads: quads, lines: parse.NewLines(r, config.MaxTermBytes)}
+	d := document{config: config, quads: quads, lines: parse.NewLines(r, config)}
 	parser := d.newParser()
 	var chunk []byte
 	// The first chunk is parsed here, so a small file starts no goroutine.
@@ -89,6 +89,11 @@ func (d *document) parseInParallel(sinks []parse.Sink) error {
 			}
 			return d.readError(err)
 		}
-		ring.Send()
+		if ring.Send(); len(j.chunk) > parse.LongBytes {
+			if err := ring.Wait(); err != nil {
+				return err
+			}
+			j.chunk = nil
+		}
 	}
 }

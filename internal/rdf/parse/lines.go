@@ -18,16 +18,16 @@ const (
 // Lines cuts a stream into chunks of whole lines. A line ends in LF, CR or
 // CRLF, and a CRLF is never cut in two.
 type Lines struct {
-	r     io.Reader
-	limit int
-	size  int    // of the next chunk; it starts small for the sake of small files
-	rest  []byte // read, but not yet a whole line
-	eof   bool
+	r      io.Reader
+	config *Config
+	size   int    // of the next chunk; it starts small for the sake of small files
+	rest   []byte // read, but not yet a whole line
+	eof    bool
 }
 
-// NewLines reads r, refusing lines longer than limit.
-func NewLines(r io.Reader, limit int) *Lines {
-	return &Lines{r: r, limit: limit, size: firstChunkBytes}
+// NewLines reads r, within the configured limits on a line.
+func NewLines(r io.Reader, config *Config) *Lines {
+	return &Lines{r: r, config: config, size: firstChunkBytes}
 }
 
 // Done reports whether the last chunk has been returned.
@@ -40,14 +40,18 @@ func (l *Lines) Next(buf []byte) ([]byte, error) {
 		return nil, io.EOF
 	}
 	buf = append(buf[:0], l.rest...)
-	for want := l.size; ; want = len(buf) {
+	limit := l.config.MaxTermBytes
+	for want := l.size; ; want = max(len(buf)/4, l.size) {
 		searched := max(len(buf)-1, 0)
 		var err error
-		if buf, err = l.read(buf, min(want, l.limit)); err != nil {
+		if buf, err = l.read(buf, min(want, limit)); err != nil {
 			return nil, err
 		}
-		if len(buf) > l.limit && !bytes.ContainsAny(buf[:l.limit+1], "\r\n") {
+		if len(buf) > limit && !bytes.ContainsAny(buf[:limit+1], "\r\n") {
 			return nil, ErrLongLine
+		}
+		if err := l.config.Grow(len(buf)); err != nil {
+			return nil, err
 		}
 		if l.eof {
 			return terminated(buf)

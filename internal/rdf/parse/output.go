@@ -69,6 +69,14 @@ func (o *Output) send() error {
 	if len(o.sinks) == 1 {
 		return o.sinks[0](o.quads)
 	}
+	if len(o.keys) > LongBytes {
+		if o.ring != nil {
+			if err := o.ring.Wait(); err != nil {
+				return err
+			}
+		}
+		return o.sinks[0](o.quads)
+	}
 	if o.ring == nil {
 		o.ring = NewRing(len(o.sinks),
 			func(worker int, b *batch) { b.err = o.sinks[worker](b.quads) },

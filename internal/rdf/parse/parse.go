@@ -15,6 +15,10 @@ import (
 // MaxDepth limits the nesting of brackets, elements and objects.
 const MaxDepth = 10_000
 
+// LongBytes is the length from which a term or line counts against a budget, and
+// no other is read while it is in use.
+const LongBytes = 1 << 20
+
 // Config is what a parser knows about one document.
 type Config struct {
 	// Name is the document's name in messages.
@@ -31,6 +35,9 @@ type Config struct {
 	Encoding string
 	// MaxTermBytes limits a term, and so a line.
 	MaxTermBytes int
+	// Hold, if set, is told the length of a long term or line as it grows, and may
+	// refuse it. One goroutine calls it.
+	Hold func(length int) error
 	// Lenient turns the errors that a parser can get past into calls of Problem.
 	Lenient bool
 	// Problem and Prefix are called in the document's order, one at a time.
@@ -82,6 +89,14 @@ func (c *Config) tolerate(p Problem) error {
 	}
 	c.Problem(p)
 	return nil
+}
+
+// Grow is for a term or line that has reached a length.
+func (c *Config) Grow(length int) error {
+	if length < LongBytes || c.Hold == nil {
+		return nil
+	}
+	return c.Hold(length)
 }
 
 // TooLong is the cause to give for something longer than MaxTermBytes.

@@ -2,6 +2,8 @@ package rdfio
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"compress/bzip2"
 	"context"
 	"errors"
@@ -11,6 +13,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
 )
 
 // maxZstdWindow admits `zstd --long=30`, and keeps a small hostile file from
@@ -60,10 +63,31 @@ type decompressor struct {
 	file, compression string
 	decoder           io.Reader
 	err               error
+	// The decoder remembers as much of its output as fits its window.
+	window, produced int64
+}
+
+// windowOf reads the window that the first frame or block declares. It is 0 for a small one.
+func windowOf(compression string, r *bufio.Reader) int64 {
+	head, _ := r.Peek(64) // a failure comes again when the decoder reads
+	switch compression {
+	case "zstd":
+		var h zstd.Header
+		if h.Decode(head) == nil && !h.Skippable {
+			return int64(min(cmp.Or(h.WindowSize, h.FrameContentSize), maxZstdWindow))
+		}
+	case "xz":
+		const streamHeader, lzma2Filter = 12, "\x21\x01"
+		if _, size, _ := bytes.Cut(head[min(streamHeader, len(head)):], []byte(lzma2Filter)); len(size) > 0 {
+			window, _ := lzma.DecodeDictCap(size[0]) // likewise
+			return window
+		}
+	}
+	return 0
 }
 
 func newDecompressor(file, compression string, r *bufio.Reader) (*decompressor, error) {
-	d := &decompressor{file: file, compression: compression}
+	d := &decompressor{file: file, compression: compression, window: windowOf(compression, r)}
 	var err error
 	switch compression {
 	case "gzip":
@@ -92,6 +116,7 @@ func (d *decompressor) Read(p []byte) (n int, err error) {
 	if n, d.err = d.decoder.Read(p); d.err != nil && d.err != io.EOF { //nolint:errorlint // readers return it bare
 		d.err = d.explain(d.err)
 	}
+	d.produced += int64(n)
 	return n, d.err
 }
 

@@ -77,6 +77,14 @@ func (d *document) unpack(r io.Reader) error {
 	}
 }
 
+// windows returns what the decompressors hold of their output.
+func (d *document) windows() (bytes int64) {
+	for _, decompressor := range d.decompressors {
+		bytes += min(decompressor.window, decompressor.produced)
+	}
+	return bytes
+}
+
 func (d *document) decode(given string) error {
 	if what := foreignBinary(d.head); what != "" {
 		return &Error{File: d.name, Cause: "this is " + what}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/parse"
 )
@@ -50,6 +51,8 @@ type Options struct {
 	Contexts Contexts
 	// Lenient repairs or skips bad statements instead of failing.
 	Lenient bool
+	// Buffers, if set, is charged for long terms and for the windows of decompression.
+	Buffers *budget.Budget
 	// MaxTermBytes limits the length of a term and of a line.
 	MaxTermBytes int
 	// OnProblem gets every problem of a lenient reading, in order.

@@ -1,6 +1,7 @@
 package rdfio
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -99,12 +100,20 @@ func (r *reading) read(source Source) error {
 	if err != nil {
 		return err
 	}
-	var text io.Reader = doc.text
-	if format == JSONLD || format == HDT {
-		held := &heldReader{r: text, budget: budget.From(r.ctx)}
-		defer func() { held.budget.Give(held.taken) }()
-		text = held
-	}
+	line, window, whole := holding{budget: r.options.Buffers}, holding{budget: r.options.Buffers}, holding{budget: budget.From(r.ctx)}
+	defer line.release()
+	defer window.release()
+	defer whole.release()
+	config.Hold = func(length int) error { return line.raiseTo(lineCopies * int64(length)) }
+	var text io.Reader = &watchedReader{r: doc.text, watch: func(read int64) error {
+		if format == JSONLD || format == HDT {
+			if err := whole.raiseTo(2 * read); err != nil { // the buffer grows by doubling
+				return err
+			}
+		}
+		// A little compressed input may give much text, so this checks the context too.
+		return cmp.Or(r.ctx.Err(), window.raiseTo(doc.windows()))
+	}}
 	if format == JSONLD {
 		err = parse.Collect(r.sinks, func(out *parse.Output) error { return jsonld.Parse(r.ctx, text, config, r.options.Contexts, out) })
 	} else {
@@ -130,23 +139,6 @@ func parseAs(format Format, text io.Reader, config *parse.Config, sinks []parse.
 		}
 		return turtle.Parse(text, config, format == TriG, out)
 	})
-}
-
-// heldReader charges a memory budget for a document that its parser holds whole.
-type heldReader struct {
-	r      io.Reader
-	budget *budget.Budget
-	taken  int64
-}
-
-func (h *heldReader) Read(p []byte) (int, error) {
-	n, err := h.r.Read(p)
-	size := 2 * int64(n) // the buffer grows by doubling
-	if err := h.budget.Take(size); err != nil {
-		return 0, err
-	}
-	h.taken += size
-	return n, err
 }
 
 func (r *reading) config(source Source) *parse.Config {

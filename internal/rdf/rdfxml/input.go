@@ -49,6 +49,9 @@ func (in *input) more() bool {
 	if in.err == nil && len(in.rest) > in.config.MaxTermBytes {
 		in.err = in.errorAt(in.at, in.config.TooLong("the text or tag"))
 	}
+	if in.err == nil {
+		in.err = in.config.Grow(len(in.rest))
+	}
 	if in.err != nil {
 		return false
 	}

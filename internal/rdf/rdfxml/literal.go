@@ -29,6 +29,9 @@ func (w *canonicalWriter) content(t *tokenizer) error {
 		if w.Len() > t.config.MaxTermBytes {
 			return t.errorAt(tok.at, t.config.TooLong("the XML literal"))
 		}
+		if err := t.config.Grow(w.Len()); err != nil {
+			return err
+		}
 		switch tok.kind {
 		case startTag:
 			if err := w.element(t, tok.element); err != nil {

@@ -252,6 +252,9 @@ func (p *parser) textOrNode(a *attributes) ([]byte, error) {
 			if p.content = append(p.content, tok.text...); len(p.content) > p.config.MaxTermBytes {
 				return nil, p.errorAt(a.at, p.config.TooLong("the text"))
 			}
+			if err := p.config.Grow(len(p.content)); err != nil {
+				return nil, err
+			}
 		case tok.kind == endTag:
 			return p.literal(a, parse.View(p.content))
 		case tok.kind == startTag:

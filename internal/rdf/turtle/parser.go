@@ -35,7 +35,7 @@ type parser struct {
 // Parse reads Turtle, or TriG if trig is set.
 func Parse(r io.Reader, config *parse.Config, trig bool, out *parse.Output) error {
 	p := parser{
-		scanner: scanner{config: config, lines: parse.NewLines(r, config.MaxTermBytes)},
+		scanner: scanner{config: config, lines: parse.NewLines(r, config)},
 		trig:    trig, out: out,
 		base: config.Base, namespaces: map[string][]byte{}, graph: config.Graph,
 	}

@@ -227,6 +227,9 @@ func (s *scanner) appendLongString(dst []byte, quote byte) ([]byte, error) {
 			opening.Cause = s.config.TooLong("the string")
 			return dst, new(opening)
 		}
+		if err := s.config.Grow(len(dst) - start); err != nil {
+			return dst, err
+		}
 		if s.badByte >= 0 && fault == nil {
 			fault = s.expected("")
 		}

@@ -14,6 +14,8 @@
 package bulk
 
 import (
+	"sync/atomic"
+
 	"github.com/tpgwire/tpgwire/hypertrie"
 	"github.com/tpgwire/tpgwire/internal/vfs"
 )
@@ -28,7 +30,13 @@ type Config struct {
 	TempName func() string
 	// Memory is the budget in bytes.
 	Memory int64
+
+	// inputs counts the open Inputs, and collected what they hold.
+	inputs, collected atomic.Int64
 }
+
+// Inputs returns the number of open Inputs, which share the budget.
+func (c *Config) Inputs() int { return int(c.inputs.Load()) }
 
 // The shares of Config.Memory. They leave room for garbage.
 func (c *Config) collectMemory() int64 { return c.Memory / 2 }

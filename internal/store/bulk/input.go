@@ -24,6 +24,7 @@ type Input struct {
 // NewInput returns an Input for the given number of threads. It must be closed.
 func NewInput(config *Config, workers int) *Input {
 	in := &Input{config: config}
+	config.inputs.Add(1)
 	for range workers {
 		in.collectors = append(in.collectors, &collector{config: config, limit: int(config.collectMemory()) / workers})
 	}
@@ -34,7 +35,7 @@ func NewInput(config *Config, workers int) *Input {
 func (in *Input) Add(worker int, batch []rdfio.KeyQuad) error {
 	c := in.collectors[worker]
 	for part := range slices.Chunk(batch, warmQuads) {
-		if c.memory() > c.limit || len(c.terms.pages) >= maxPages {
+		if c.full() || len(c.terms.pages) >= maxPages {
 			in.rounds.CompareAndSwap(c.round, c.round+1)
 		}
 		if round := in.rounds.Load(); round != c.round {
@@ -45,12 +46,23 @@ func (in *Input) Add(worker int, batch []rdfio.KeyQuad) error {
 		}
 		c.add(part)
 	}
+	c.report()
 	return nil
 }
 
 // Spilled reports whether the statements have outgrown the memory budget.
 func (in *Input) Spilled() bool {
 	return slices.ContainsFunc(in.collectors, func(c *collector) bool { return len(c.runs) > 0 })
+}
+
+// Small reports whether the statements are in memory, with room for copies.
+func (in *Input) Small() bool { return !in.Spilled() && in.memory() <= in.config.Memory/8 }
+
+func (in *Input) memory() (held int64) {
+	for _, c := range in.collectors {
+		held += int64(c.memory())
+	}
+	return held
 }
 
 // Each yields the statements of an Input that has not spilled.
@@ -71,11 +83,7 @@ func (in *Input) Each(yield func(*rdfio.KeyQuad)) {
 // finish seals what the collectors hold, and returns all runs.
 func (in *Input) finish() ([]*run, error) {
 	// Runs stay in memory only if that leaves the index's writer its share.
-	held := 0
-	for _, c := range in.collectors {
-		held += c.memory()
-	}
-	spill := in.Spilled() || int64(held) > in.config.Memory/4
+	spill := in.Spilled() || in.memory() > in.config.Memory/4
 	var group errgroup.Group
 	for _, c := range in.collectors {
 		group.Go(func() error { return c.seal(spill) })
@@ -90,7 +98,11 @@ func (in *Input) finish() ([]*run, error) {
 
 // Close removes the temporary files.
 func (in *Input) Close() {
+	if in.collectors != nil {
+		in.config.inputs.Add(-1)
+	}
 	for _, c := range in.collectors {
+		in.config.collected.Add(-int64(c.reported))
 		for _, r := range c.runs {
 			r.discard()
 		}
@@ -124,6 +136,8 @@ type collector struct {
 	limit  int
 	round  int32
 	runs   []*run
+	// reported is its part of Config.collected.
+	reported int
 
 	terms     termTable
 	stretches []stretch
@@ -135,6 +149,26 @@ type collector struct {
 
 func (c *collector) memory() int {
 	return c.terms.memory() + c.count*tripleSize + 2*len(c.stretches)*stretchSize
+}
+
+func (c *collector) report() {
+	held := c.memory()
+	c.config.collected.Add(int64(held - c.reported))
+	c.reported = held
+}
+
+// leastRun keeps loads at once from writing a file for each batch.
+const leastRun = 1 << 20
+
+// full also holds when all Inputs together are past the budget. One that waits
+// for its client cannot be made to spill, so the k-th is then left 1/k² of it,
+// which adds up to less than twice the budget.
+func (c *collector) full() bool {
+	if c.config.collected.Load() > c.config.collectMemory() {
+		inputs := c.config.Inputs()
+		return c.memory() > min(c.limit, max(c.limit/(inputs*inputs), leastRun))
+	}
+	return c.memory() > c.limit
 }
 
 func (c *collector) add(batch []rdfio.KeyQuad) {
