@@ -22,9 +22,11 @@ func (n Number) smallAt(scale int) (int64, bool) {
 
 // bigAt returns a new copy of the coefficient at a scale no less than n's.
 func (n Number) bigAt(scale int) *big.Int {
-	coefficient := n.big
-	if coefficient == nil {
-		coefficient = big.NewInt(n.small)
+	coefficient := big.NewInt(n.small)
+	if n.isLong() {
+		coefficient = n.big.digits.coefficient()
+	} else if n.big != nil {
+		coefficient = n.big.Int
 	}
 	power := bigPowerOfTen(scale - n.scale)
 	return power.Mul(power, coefficient)
@@ -38,6 +40,9 @@ func (n Number) Compare(m Number) int {
 			return cmp.Compare(a, b)
 		}
 	}
+	if n.isLong() || m.isLong() {
+		return cmp.Or(cmp.Compare(n.Sign(), m.Sign()), n.Sign()*n.digits().compareMagnitude(m.digits()))
+	}
 	return n.bigAt(scale).Cmp(m.bigAt(scale))
 }
 
@@ -45,6 +50,11 @@ func (n Number) Compare(m Number) int {
 func (n Number) Neg() Number {
 	if n.big == nil && n.small != math.MinInt64 {
 		return Number{small: -n.small, scale: n.scale}
+	}
+	if n.isLong() {
+		d := n.big.digits
+		d.Negative = !d.Negative
+		return Number{big: &large{digits: d}, scale: n.scale}
 	}
 	coefficient := n.bigAt(n.scale)
 	return newBig(coefficient.Neg(coefficient), n.scale)
@@ -57,6 +67,9 @@ func (n Number) Add(m Number) Number {
 		if b, ok := m.smallAt(scale); ok && (a+b > a) == (b > 0) {
 			return NewDecimal(a+b, scale)
 		}
+	}
+	if n.isLong() || m.isLong() {
+		return n.digits().add(m.digits()).Number()
 	}
 	sum := n.bigAt(scale)
 	return newBig(sum.Add(sum, m.bigAt(scale)), scale)
@@ -126,6 +139,9 @@ func (n Number) Trunc() Number {
 		return n
 	case n.big == nil && n.scale <= maxSmallDigits:
 		return NewInt(n.small / powersOfTen[n.scale])
+	case n.isLong():
+		d := n.big.digits
+		return Digits{Negative: d.Negative && d.Whole != "", Whole: d.Whole}.Number()
 	}
 	whole := n.bigAt(n.scale)
 	return newBig(whole.Quo(whole, bigPowerOfTen(n.scale)), 0)

@@ -1,6 +1,8 @@
 package xsd
 
 import (
+	"bytes"
+	"cmp"
 	"math"
 	"strings"
 )
@@ -44,6 +46,46 @@ func (d Digits) Int64() (int64, bool) {
 		return -int64(n), n <= -math.MinInt64
 	}
 	return int64(n), n <= math.MaxInt64
+}
+
+func (d Digits) append(dst []byte) []byte {
+	if d.Negative {
+		dst = append(dst, '-')
+	}
+	if dst = append(dst, cmp.Or(d.Whole, "0")...); d.Fraction != "" {
+		dst = append(append(dst, '.'), d.Fraction...)
+	}
+	return dst
+}
+
+func (d Digits) compareMagnitude(e Digits) int {
+	return cmp.Or(cmp.Compare(len(d.Whole), len(e.Whole)), strings.Compare(d.Whole, e.Whole), strings.Compare(d.Fraction, e.Fraction))
+}
+
+// add works digit by digit, in linear time.
+func (d Digits) add(e Digits) Digits {
+	if d.compareMagnitude(e) < 0 {
+		d, e = e, d
+	}
+	// One digit is for the carry.
+	point, scale := 1+len(d.Whole), max(len(d.Fraction), len(e.Fraction))
+	sum := bytes.Repeat([]byte{'0'}, point+scale)
+	copy(sum[1:], d.Whole)
+	copy(sum[point:], d.Fraction)
+	sign, other, first, carry := 1, e.Whole+e.Fraction, point-len(e.Whole), 0
+	if d.Negative != e.Negative {
+		sign = -1
+	}
+	for i := first + len(other) - 1; i >= first || carry != 0; i-- {
+		digit := int(sum[i]-'0') + carry
+		if i >= first {
+			digit += sign * int(other[i-first]-'0')
+		}
+		carry = (digit+10)/10 - 1
+		sum[i] = byte('0' + digit - 10*carry)
+	}
+	whole, fraction := bytes.TrimLeft(sum[:point], "0"), bytes.TrimRight(sum[point:], "0")
+	return Digits{d.Negative && len(whole)+len(fraction) > 0, string(whole), string(fraction)}
 }
 
 // accumulate appends decimal digits to n.

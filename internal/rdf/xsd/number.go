@@ -15,8 +15,28 @@ type Number struct {
 	// The value is the coefficient divided by 10^scale. The coefficient is big
 	// if it does not fit small, and is no multiple of ten unless scale is 0.
 	small int64
-	big   *big.Int
+	big   *large
 	scale int
+}
+
+// large is a coefficient, or else the digits of a long number. Turning those into
+// binary and back takes more than linear time, so only products and quotients do.
+type large struct {
+	*big.Int
+	digits Digits
+}
+
+// longDigits is the count of digits beyond which a number is kept as it is written.
+const longDigits = 2000
+
+func (n Number) isLong() bool { return n.big != nil && n.big.Int == nil }
+
+func (n Number) digits() Digits {
+	if n.isLong() {
+		return n.big.digits
+	}
+	d, _ := SplitDecimal(n.String())
+	return d
 }
 
 // maxSmallDigits is how many digits always fit an int64.
@@ -58,7 +78,7 @@ func newBig(coefficient *big.Int, scale int) Number {
 	if coefficient.IsInt64() {
 		return NewDecimal(coefficient.Int64(), scale)
 	}
-	return Number{big: coefficient, scale: scale}
+	return Number{big: &large{Int: coefficient}, scale: scale}
 }
 
 func bigPowerOfTen(n int) *big.Int {
@@ -92,16 +112,23 @@ func (d Digits) Number() Number {
 		}
 		return Number{small: n, scale: len(d.Fraction)}
 	}
+	if len(d.Whole)+len(d.Fraction) > longDigits {
+		return Number{big: &large{digits: Digits{d.Negative, strings.Clone(d.Whole), strings.Clone(d.Fraction)}}, scale: len(d.Fraction)}
+	}
+	return newBig(d.coefficient(), len(d.Fraction))
+}
+
+func (d Digits) coefficient() *big.Int {
 	n := parseBig(d.Whole + d.Fraction)
 	if d.Negative {
 		n.Neg(n)
 	}
-	return newBig(n, len(d.Fraction))
+	return n
 }
 
 // parseBig splits long input in two, since big.Int's own parser is quadratic.
 func parseBig(digits string) *big.Int {
-	if len(digits) <= 2000 {
+	if len(digits) <= longDigits {
 		n, _ := new(big.Int).SetString(strings.Clone(digits), 10)
 		return n
 	}
@@ -127,6 +154,9 @@ func (n Number) Int64() (int64, bool) { return n.small, n.big == nil && n.scale 
 func (n Number) Size() int {
 	if n.big == nil {
 		return max(maxSmallDigits+1, n.scale)
+	}
+	if n.isLong() {
+		return len(n.big.digits.Whole) + n.scale
 	}
 	return max(n.big.BitLen()*30103/100000+1, n.scale)
 }
@@ -155,7 +185,12 @@ func (n Number) Float32() float32 {
 
 // Sign returns -1, 0 or 1.
 func (n Number) Sign() int {
-	if n.big != nil {
+	switch {
+	case n.isLong() && n.big.digits.Negative:
+		return -1
+	case n.isLong():
+		return 1
+	case n.big != nil:
 		return n.big.Sign()
 	}
 	return cmp.Compare(n.small, 0)
@@ -170,10 +205,13 @@ func (n Number) String() string {
 
 // Append appends the canonical form.
 func (n Number) Append(dst []byte) []byte {
+	if n.isLong() {
+		return n.big.digits.append(dst)
+	}
 	var buf [20]byte
 	var digits []byte
 	if n.big != nil {
-		digits = new(big.Int).Abs(n.big).Append(nil, 10)
+		digits = new(big.Int).Abs(n.big.Int).Append(nil, 10)
 	} else {
 		digits = strconv.AppendUint(buf[:0], checked.Magnitude(n.small), 10)
 	}
