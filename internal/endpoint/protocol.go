@@ -126,7 +126,7 @@ func checkGraphIRI(iri string) error {
 
 // parseOptions resolve relative IRIs against the endpoint's own.
 func (x *exchange) parseOptions(snap *store.Snapshot) syntax.Options {
-	return syntax.Options{Base: x.root() + "/sparql", Prefixes: snap.Namespace}
+	return syntax.Options{Base: x.root() + "/sparql", Prefixes: snap.Namespace, Context: x.ctx}
 }
 
 func (s *server) queryOptions() sparql.Options {
@@ -151,6 +151,7 @@ func (x *exchange) update(text string, parameters url.Values) error {
 	if err != nil {
 		return err
 	}
+	defer x.limitTime()()
 	update, err := x.parseUpdate(text)
 	if err != nil {
 		return err

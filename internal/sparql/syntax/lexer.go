@@ -1,10 +1,12 @@
 package syntax
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf/lex"
 )
 
@@ -40,7 +42,13 @@ type lexer struct {
 	consumed int
 	// treeBytes estimates the memory that the result takes so far.
 	treeBytes int
+	// ctx may be nil. charged is what its budget has paid for.
+	ctx     context.Context
+	charged int
 }
+
+// interruption carries an error of the context or its budget out of the parser.
+type interruption struct{ error }
 
 // A tree can be a hundred times larger than its text, and with a long prefix
 // larger without bound.
@@ -48,6 +56,7 @@ const (
 	maxTreeBytes = 1 << 30
 	tokenBytes   = 32
 	tripleBytes  = 224
+	chargeStep   = 256 << 10
 )
 
 func (l *lexer) grow(bytes int) {
@@ -55,6 +64,14 @@ func (l *lexer) grow(bytes int) {
 		err := newError(l.text, l.token.start, fmt.Sprintf("the text exceeds the limit of %d MiB of memory when parsed", maxTreeBytes>>20))
 		err.TooLarge = true
 		panic(err)
+	}
+	if owed := l.treeBytes - l.charged; owed >= chargeStep && l.ctx != nil {
+		if err := budget.From(l.ctx).Take(int64(owed)); err != nil {
+			panic(interruption{err})
+		}
+		if l.charged += owed; l.ctx.Err() != nil {
+			panic(interruption{l.ctx.Err()})
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
@@ -10,8 +11,10 @@ import (
 // modifiers is all that follows the WHERE clause.
 type modifiers struct {
 	aggregation
-	keys          []column
-	having        []algebra.Expr
+	keys   []column
+	having []algebra.Expr
+	// havingLater has the conditions that need the SELECT clause's names.
+	havingLater   []algebra.Expr
 	order         []algebra.OrderKey
 	offset, limit int64
 	values        *algebra.Values
@@ -97,6 +100,7 @@ func (p *parser) count(keyword string, absent int64) int64 {
 
 // groupAndJoinValues applies the steps before the SELECT clause.
 func (p *parser) groupAndJoinValues(m *modifiers, pattern algebra.Pattern, columns []column) algebra.Pattern {
+	m.deferHaving(pattern, columns)
 	if m.grouped() {
 		pattern = p.group(m, pattern, columns)
 	}
@@ -104,6 +108,33 @@ func (p *parser) groupAndJoinValues(m *modifiers, pattern algebra.Pattern, colum
 		return join(pattern, m.values)
 	}
 	return pattern
+}
+
+// deferHaving lets HAVING see the names that SELECT gives, as other stores do. By
+// the specification they are unbound there, which no author means.
+func (m *modifiers) deferHaving(where algebra.Pattern, columns []column) {
+	if m.having == nil {
+		return
+	}
+	aliases, scope := map[algebra.Var]bool{}, scopeOf(where)
+	for _, c := range columns {
+		aliases[c.v] = aliases[c.v] || c.expr != nil && !scope[c.v]
+	}
+	m.having = slices.DeleteFunc(m.having, func(condition algebra.Expr) (later bool) {
+		note := func(v algebra.Var) { later = later || aliases[v] }
+		algebra.WalkExpr(condition, func(e algebra.Expr) {
+			switch e := e.(type) {
+			case algebra.Var:
+				note(e)
+			case *algebra.Exists:
+				algebra.WalkScope(e.Pattern, note)
+			}
+		})
+		if later {
+			m.havingLater = append(m.havingLater, condition)
+		}
+		return later
+	})
 }
 
 func (p *parser) group(m *modifiers, input algebra.Pattern, columns []column) algebra.Pattern {
@@ -126,8 +157,10 @@ func (p *parser) group(m *modifiers, input algebra.Pattern, columns []column) al
 	}
 
 	lost := func(v algebra.Var) bool { return scope[v] && !kept[v] }
-	for i, condition := range m.having {
-		m.having[i] = p.sample(&m.aggregation, condition, lost)
+	for _, conditions := range [][]algebra.Expr{m.having, m.havingLater} {
+		for i, condition := range conditions {
+			conditions[i] = p.sample(&m.aggregation, condition, lost)
+		}
 	}
 	for _, c := range columns {
 		kept[c.v] = true

@@ -120,6 +120,7 @@ func (p *parser) selectQuery(q *algebra.Query, top bool) {
 	switch {
 	case columns != nil:
 		pattern, q.Vars = p.project(pattern, columns, m.grouped())
+		pattern = filtered(pattern, m.havingLater)
 	case m.grouped():
 		p.failAt(starOffset, "SELECT * cannot be used with grouping; list the columns")
 	default:

@@ -4,10 +4,13 @@
 package syntax
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf/lex"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 )
@@ -22,9 +25,12 @@ type Options struct {
 	// Bound, if set, tells the variables that the caller will give a value. They
 	// may stand in INSERT DATA and DELETE DATA, which then become a Modify.
 	Bound func(variable string) bool
+	// Context, if set, ends the parsing of a long text. A large tree is charged to
+	// its budget, and stays so until the statement ends.
+	Context context.Context
 }
 
-// Error is the type of every error of this package.
+// Error is the type of every error of this package but those of Options.Context.
 type Error struct {
 	// Offset counts bytes from 0. Line and Column count from 1, in characters.
 	Offset, Line, Column int
@@ -71,7 +77,7 @@ func parse[T any](text string, options Options, start func(*parser) T) (T, error
 	result, err := run(text, options, start)
 	if err == nil {
 		return result, nil
-	} else if err.TooLarge {
+	} else if fault, ok := errors.AsType[*Error](err); !ok || fault.TooLarge {
 		return result, err
 	}
 	// The specification decodes \u escapes before parsing. That breaks "\u0022",
@@ -85,16 +91,23 @@ func parse[T any](text string, options Options, start func(*parser) T) (T, error
 }
 
 // run turns the parser's panic back into the error that it carries.
-func run[T any](text string, options Options, start func(*parser) T) (result T, err *Error) {
+func run[T any](text string, options Options, start func(*parser) T) (result T, err error) {
+	p := &parser{lexer: lexer{text: text, ctx: options.Context}, base: options.Base, undeclared: options.Prefixes, bound: options.Bound}
 	defer func() {
-		if r := recover(); r != nil {
-			var ok bool
-			if err, ok = r.(*Error); !ok {
-				panic(r)
-			}
+		switch r := recover().(type) {
+		case nil:
+			return
+		case *Error:
+			err = r
+		case interruption:
+			err = r.error
+		default:
+			panic(r)
+		}
+		if p.charged > 0 {
+			budget.From(p.ctx).Give(int64(p.charged))
 		}
 	}()
-	p := &parser{lexer: lexer{text: text}, base: options.Base, undeclared: options.Prefixes, bound: options.Bound}
 	p.start()
 	return start(p), nil
 }

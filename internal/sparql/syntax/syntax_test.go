@@ -1,11 +1,13 @@
 package syntax
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
 	"testing"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 )
 
@@ -271,5 +273,22 @@ func checkTree(t *testing.T, p algebra.Pattern) {
 	}
 	for _, input := range algebra.Inputs(p) {
 		checkTree(t, input)
+	}
+}
+
+func TestLargeTreeIsChargedAndInterrupted(t *testing.T) {
+	text := "ASK { ?s ?p 0" + strings.Repeat(", 1", 50_000) + " }"
+	memory := budget.New("a query", 1<<20, nil)
+	_, err := ParseQuery(text, Options{Context: budget.With(t.Context(), memory)})
+	if _, ok := errors.AsType[*budget.ExceededError](err); !ok || memory.Used() != 0 {
+		t.Errorf("got %v, with %d bytes still charged", err, memory.Used())
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	if _, err := ParseQuery(text, Options{Context: ctx}); err != nil {
+		t.Error(err)
+	}
+	cancel()
+	if _, err := ParseQuery(text, Options{Context: ctx}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }
