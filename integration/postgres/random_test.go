@@ -152,9 +152,27 @@ var queries = grammar{
 	"direction": `ASC; DESC; NULLS FIRST; DESC NULLS LAST`,
 }
 
+// patterns yields regular expressions whose matches can be divided in several ways.
+var patterns = grammar{
+	"start": `SELECT regexp_matches(t, '$piece$branch', 'g$flag') FROM unnest(ARRAY['$text', '$text', '$text', '$text']) t;
+		SELECT regexp_replace(t, '($branch)$piece$piece', '<\1|\2>', 'g$flag') FROM unnest(ARRAY['$text', '$text', '$text']) t;
+		SELECT regexp_match(t, '^($branch)$count$piece$reference$count$piece') FROM unnest(ARRAY['$text', '$text', '$text', '$text']) t`,
+	"branch0":    `$piece0; $piece0$piece0`,
+	"branch":     `$piece; $piece$piece; $piece$piece$piece; $piece|$branch`,
+	"piece0":     `$atom$count; $atom$count; $atom$count; $atom; $constraint`,
+	"piece":      `($branch)$count; ($branch)$count; ($branch); (?:$branch)$count; $atom$count; (?=$branch); (?<!$branch)`,
+	"atom":       `a; a; b; b; .; [ab]; \w; [^a]; É; ()`,
+	"count":      `; ; *; *; +; ?; *?; +?; ??; {2}; {0,2}; {1,3}?; {2,}`,
+	"constraint": `^; \Z; \y; \m; \M; \Y; (?!a); (?<=b)`,
+	"reference":  `\1; \1; \2`,
+	"flag":       `; ; ; i; n`,
+	"text":       `$letter; $letter$letter$letter; $letter$letter$letter$letter$letter; $letter$letter$letter$letter$letter$letter$letter`,
+	"letter":     `a; a; a; b; b; ab; é; -; `,
+}
+
 func randomSuites(seed uint64, count int) []suite {
-	all := []suite{{name: "random_expressions"}, {name: "random_queries"}}
-	for i, g := range []grammar{expressions, queries} {
+	all := []suite{{name: "random_expressions"}, {name: "random_queries"}, {name: "random_patterns"}}
+	for i, g := range []grammar{expressions, queries, patterns} {
 		r := rand.New(rand.NewPCG(seed, uint64(i)))
 		for range count {
 			all[i].statements = append(all[i].statements, g.generate(r, "start", 2+r.IntN(3)))

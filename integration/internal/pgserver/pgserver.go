@@ -88,7 +88,7 @@ func (s *Server) command(name string, args ...string) (*exec.Cmd, error) {
 }
 
 func (s *Server) start(settings []string) error {
-	initdb, err := s.command("initdb", "--username=postgres", "--auth=trust", "--locale=C", "--encoding=UTF8", "--no-sync")
+	initdb, err := s.command("initdb", "--username=postgres", "--auth=trust", "--locale=C", "--lc-ctype=C.UTF-8", "--encoding=UTF8", "--no-sync")
 	if err != nil {
 		return err
 	}

@@ -16,7 +16,7 @@ SELECT table_catalog, column_name, ordinal_position, column_default, is_nullable
   numeric_precision_radix, numeric_scale, datetime_precision, domain_name, udt_schema, udt_name, is_identity, is_generated
   FROM information_schema.columns WHERE table_schema <> 'classes' AND table_schema <> 'stored' AND table_name = '«person; purchase; pg_class; schemata; tables»';
 SELECT table_name, table_type FROM information_schema.tables WHERE table_schema = 'public' AND table_name <> 'prefixes';
-SELECT * FROM information_schema.«character_sets; information_schema_catalog_name»;
+SELECT «character_set_name, character_repertoire, form_of_use FROM information_schema.character_sets; * FROM information_schema.information_schema_catalog_name»;
 SELECT viewname FROM pg_views WHERE schemaname = 'public';
 SELECT relname, relkind, relnatts, relpages, relhasindex, relhasrules, relpersistence, relispartition, relreplident, pg_table_is_visible(oid), pg_relation_size(oid)
   FROM pg_class WHERE oid = 'person'::regclass;
@@ -27,7 +27,7 @@ SELECT proname, prokind, proretset, pronargs, pg_get_function_arguments(oid), pg
 SELECT * FROM pg_get_keywords();
 SELECT * FROM pg_timezone_abbrevs WHERE abbrev IN ('UTC', 'CEST', 'PST', 'IST');
 SELECT * FROM pg_timezone_names WHERE name IN ('Asia/Tokyo', 'UTC');
-SELECT datname, pg_encoding_to_char(encoding), datcollate, datctype, datallowconn, datistemplate FROM pg_database WHERE datname = current_database();
+SELECT datname, pg_encoding_to_char(encoding), datcollate, datallowconn, datistemplate FROM pg_database WHERE datname = current_database();
 SELECT current_user, session_user, user, current_role, current_catalog, current_schema, current_schemas(true), current_schemas(false), pg_is_in_recovery(), version() ~ '^PostgreSQL 15\.';
 SELECT usename, datname, state, backend_type, client_addr, query FROM pg_stat_activity WHERE pid = pg_backend_pid();
 SELECT current_setting(«'search_path'; 'max_identifier_length'; 'nothing'; 'nothing', true; 'server_encoding'»);

@@ -67,7 +67,8 @@ type Context struct {
 	blankCount  uint64
 	namedBlanks map[string]Value
 
-	patterns map[patternKey]compiledPattern
+	patterns     map[patternKey]compiledPattern
+	patternBytes int
 }
 
 // Reset prepares c for another execution, keeping Env and its buffers.

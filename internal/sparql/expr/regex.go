@@ -1,6 +1,8 @@
 package expr
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"strings"
 
@@ -42,13 +44,16 @@ func patternOf(pattern node, optionalFlags []node) func(*Context) *xregexp.Regex
 		}
 		compiled, ok := c.patterns[patternKey{p.text, f.text}]
 		if !ok {
-			const maxCached = 64
-			if c.patterns == nil || len(c.patterns) >= maxCached {
-				c.patterns = map[patternKey]compiledPattern{}
+			const maxCached, maxCachedBytes = 64, 4 << 20
+			if c.patterns == nil || len(c.patterns) >= maxCached || c.patternBytes > maxCachedBytes {
+				c.patterns, c.patternBytes = map[patternKey]compiledPattern{}, 0
 			}
 			key := patternKey{strings.Clone(p.text), strings.Clone(f.text)}
 			compiled = compilePattern(key.pattern, key.flags)
 			c.patterns[key] = compiled
+			if c.patternBytes += len(key.pattern) + len(key.flags); compiled.err == nil {
+				c.patternBytes += compiled.regexp.Size()
+			}
 		}
 		c.checkPattern(compiled.err)
 		return compiled.regexp
@@ -58,9 +63,24 @@ func patternOf(pattern node, optionalFlags []node) func(*Context) *xregexp.Regex
 // checkPattern ends the query unless err is one that XPath defines, which
 // only fails the expression.
 func (c *Context) checkPattern(err error) {
-	if err != nil && !errors.Is(err, xregexp.ErrInvalid) {
+	if err != nil && !errors.Is(err, xregexp.ErrInvalid) && !c.stopped() {
 		c.fail(&LimitError{err.Error()})
 	}
+}
+
+// impatient ends a search at its first look at the context.
+var impatient = func() context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	cancel()
+	return ctx
+}()
+
+// searchContext leaves a long search to the run, since nothing can interrupt the compiler.
+func (c *Context) searchContext() context.Context {
+	if c.folding {
+		return impatient
+	}
+	return cmp.Or(c.Query, context.Background())
 }
 
 func regex(args []node) node {
@@ -70,7 +90,7 @@ func regex(args []node) node {
 		if re == nil || !v.isText() || c.stopped() {
 			return failed
 		}
-		found, err := re.Match(v.text)
+		found, err := re.Match(c.searchContext(), v.text)
 		if err != nil {
 			c.checkPattern(err)
 			return failed
@@ -86,8 +106,8 @@ func replace(args []node) node {
 		if re == nil || !v.isText() || with.kind != kindString || c.stopped() {
 			return Value{}
 		}
-		grown, err := re.AppendReplaced(c.scratch, v.text, with.text, c.scratchLimit())
-		if err != nil || !c.reserve(len(grown)-len(c.scratch)) {
+		grown, err := re.AppendReplaced(c.searchContext(), c.scratch, v.text, with.text, func(length int) bool { return c.reserve(length - len(c.scratch)) })
+		if err != nil || c.err != nil {
 			c.checkPattern(err)
 			return Value{}
 		}

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/tpgwire/tpgwire/internal/rdf/lex"
-	"github.com/tpgwire/tpgwire/internal/sparql/expr/xregexp"
+	"github.com/tpgwire/tpgwire/internal/value/ctype"
 )
 
 // withText returns a string with the language of v.
@@ -58,7 +58,7 @@ func (c *Context) mapCase(v *Value, from byte, caser func(language.Tag, ...cases
 	switch {
 	case !v.isText() || !c.reserve(len(v.text)):
 		return Value{}
-	case !xregexp.IsASCII(v.text):
+	case !ctype.IsASCII(v.text):
 		return v.withText(c.keep(append(c.scratch, caser(language.Und).String(v.text)...)))
 	}
 	return v.withText(c.flipASCII(v.text, from))

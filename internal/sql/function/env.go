@@ -7,9 +7,10 @@ import (
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/budget"
-	"github.com/tpgwire/tpgwire/internal/sql/function/regex"
+	"github.com/tpgwire/tpgwire/internal/sql/function/pgpattern"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/ctype"
 	"github.com/tpgwire/tpgwire/internal/value/datetime"
 	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
@@ -24,9 +25,11 @@ type Env struct {
 	// StatementStart is statement_timestamp(); if it is zero, Now stands in.
 	StatementStart time.Time
 
+	// locale is that of the running call; see Call.InLocale.
+	locale ctype.Locale
 	random *rand.Rand
 	// Patterns are mostly constant, so a session remembers the last few.
-	regexes   memo[*regex.Regex]
+	regexes   [ctype.ASCII + 1]memo[pgpattern.Regex]
 	similar   memo[string]
 	templates memo[datetime.Template]
 	pictures  memo[*numeric.Picture]
@@ -84,6 +87,9 @@ func (m *memo[V]) get(text, options string, compile func(text, options string) (
 		}
 		m.entries[[2]string{text, options}] = v
 		m.size += entrySize + len(text)
+		if sized, ok := any(v).(interface{ Size() int }); ok {
+			m.size += sized.Size() / 64
+		}
 	}
 	return v, err
 }

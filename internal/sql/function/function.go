@@ -8,6 +8,7 @@ package function
 
 import (
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/ctype"
 )
 
 // Kind tells how a function is run.
@@ -92,6 +93,24 @@ type Call struct {
 	Comparison bool
 	// Relabel is set on a cast that leaves the Value as it is.
 	Relabel bool
+}
+
+// InLocale returns the call with a collation's rules for case and classes.
+func (c *Call) InLocale(locale ctype.Locale) *Call {
+	in := *c
+	in.Eval, in.Open = inLocale(c.Eval, locale), inLocale(c.Open, locale)
+	return &in
+}
+
+func inLocale[R any](run func(*Env, []value.Value) (R, error), locale ctype.Locale) func(*Env, []value.Value) (R, error) {
+	if run == nil {
+		return nil
+	}
+	return func(env *Env, args []value.Value) (R, error) {
+		defer func(outer ctype.Locale) { env.locale = outer }(env.locale)
+		env.locale = locale
+		return run(env, args)
+	}
 }
 
 var (

@@ -5,9 +5,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tpgwire/tpgwire/internal/sql/function/regex"
+	"github.com/tpgwire/tpgwire/internal/sql/function/pgpattern"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/ctype"
 )
 
 func init() {
@@ -17,13 +18,13 @@ func init() {
 	}
 	for suffix, flags := range map[string]string{"": "", "*": "i"} {
 		operator("~~"+suffix, func(env *Env, a []value.Value) (value.Value, error) {
-			return boxed(regex.Like(env.context(), a[0].Text(), a[1].Text(), flags != ""))
+			return boxed(env.like(a[0].Text(), a[1].Text(), flags != ""))
 		})
 		operator("~"+suffix, func(env *Env, a []value.Value) (value.Value, error) { return env.matches(a, flags) })
 	}
-	Define("like_escape(text, text) text", try2(regex.LikeEscape))
+	Define("like_escape(text, text) text", try2(pgpattern.LikeEscape))
 	Define("similar_to_escape(text) text; similar_to_escape(text, text) text", func(env *Env, a []value.Value) (value.Value, error) {
-		return boxed(env.similar.get(a[0].Text(), optional(a, 1, `\`), regex.FromSimilar))
+		return boxed(env.similar.get(a[0].Text(), optional(a, 1, `\`), pgpattern.FromSimilar))
 	})
 	Define("substring(text, text) text; substring(text, text, text) text", substringByPattern)
 	Define("regexp_like(text, text) bool; regexp_like(text, text, text) bool", func(env *Env, a []value.Value) (value.Value, error) {
@@ -70,11 +71,24 @@ func prefixes(name, args string, required int, result string) string {
 	return strings.Join(all, ";")
 }
 
-func (env *Env) regex(pattern, flags string, mayBeGlobal bool) (*regex.Regex, error) {
+func (env *Env) regex(pattern, flags string, mayBeGlobal bool) (pgpattern.Regex, error) {
 	if !mayBeGlobal && strings.Contains(flags, "g") {
-		return nil, sqlerr.New(sqlerr.InvalidParameterValue, `this function does not support the "global" option`)
+		return pgpattern.Regex{}, sqlerr.New(sqlerr.InvalidParameterValue, `this function does not support the "global" option`)
 	}
-	return env.regexes.get(pattern, flags, regex.Compile)
+	return env.regexes[env.locale].get(pattern, flags, func(pattern, flags string) (pgpattern.Regex, error) {
+		return pgpattern.Compile(pattern, flags, env.locale)
+	})
+}
+
+func (env *Env) like(s, pattern string, fold bool) (_ bool, err error) {
+	for _, text := range [...]*string{&s, &pattern} {
+		if fold && !ctype.IsASCII(*text) {
+			if *text, err = env.recase(*text, false, false); err != nil {
+				return false, err
+			}
+		}
+	}
+	return pgpattern.Like(env.context(), s, pattern, fold)
 }
 
 func (env *Env) matches(a []value.Value, flags string) (value.Value, error) {
@@ -144,7 +158,7 @@ func regexpInstr(env *Env, a []value.Value) (value.Value, error) {
 
 func substringByPattern(env *Env, a []value.Value) (value.Value, error) {
 	if len(a) == 3 {
-		pattern, err := env.similar.get(a[1].Text(), a[2].Text(), regex.FromSimilar)
+		pattern, err := env.similar.get(a[1].Text(), a[2].Text(), pgpattern.FromSimilar)
 		if err != nil {
 			return value.Null, err
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/ctype"
 )
 
 func init() {
@@ -24,9 +25,14 @@ func init() {
 	Define(each(lengths, "bpchar"), fn1(func(s string) int { return utf8.RuneCountInString(strings.TrimRight(s, " ")) }))
 	Define(each("octet_length(T) int4", "text bpchar bytea")+"; length(bytea) int4", fn1(func(s string) int { return len(s) }))
 	Define(each("bit_length(T) int4", "text bytea"), fn1(func(s string) int { return 8 * len(s) }))
-	Define("lower(text) text", fn1(func(s string) string { return recase(s, false, false) }))
-	Define("upper(text) text", fn1(func(s string) string { return recase(s, true, true) }))
-	Define("initcap(text) text", fn1(func(s string) string { return recase(s, true, false) }))
+	defineCase := func(name string, upperFirst, upperRest bool) {
+		Define(name+"(text) text", func(env *Env, a []value.Value) (value.Value, error) {
+			return boxed(env.recase(a[0].Text(), upperFirst, upperRest))
+		})
+	}
+	defineCase("lower", false, false)
+	defineCase("upper", true, true)
+	defineCase("initcap", true, false)
 	Define("starts_with(text, text) bool; ^@(text, text) bool", fn2(strings.HasPrefix))
 	Define("strpos(text, text) int4; position(text, text) int4", fn2(func(s, part string) int {
 		if at := strings.Index(s, part); at >= 0 {
@@ -140,8 +146,52 @@ func offsetOf(s string, n int) int {
 	return len(s)
 }
 
-// recase sets the case of each word's first letter and of the others. Only
-// ASCII has case in the C locale.
+// recase sets the case of each word's first letter and of the others.
+func (env *Env) recase(s string, upperFirst, upperRest bool) (string, error) {
+	if env.locale == ctype.ASCII || ctype.IsASCII(s) {
+		return recase(s, upperFirst, upperRest), env.admit(len(s))
+	}
+	upper := upperFirst
+	return env.mapRunes(s, func(c rune) rune {
+		if upper {
+			c = env.locale.ToUpper(c)
+		} else {
+			c = env.locale.ToLower(c)
+		}
+		if upper = upperFirst; upperFirst != upperRest && env.locale.IsAlphanumeric(c) {
+			upper = upperRest
+		}
+		return c
+	})
+}
+
+// mapRunes is strings.Map within the statement's time and memory.
+func (env *Env) mapRunes(s string, mapping func(rune) rune) (string, error) {
+	return env.mapPieces(s, func(piece string) string { return strings.Map(mapping, piece) })
+}
+
+// mapPieces converts a long text piece by piece. A piece ends between characters.
+func (env *Env) mapPieces(s string, convert func(piece string) string) (string, error) {
+	const pieceBytes = 1 << 16
+	if len(s) <= pieceBytes {
+		return convert(s), nil
+	}
+	var out strings.Builder
+	for s != "" {
+		end := min(len(s), pieceBytes)
+		for limit := min(len(s), end+utf8.UTFMax); end < limit && !utf8.RuneStart(s[end]); {
+			end++
+		}
+		out.WriteString(convert(s[:end]))
+		if err := env.admit(max(out.Len(), pieceBytes)); err != nil {
+			return "", err
+		}
+		s = s[end:]
+	}
+	return out.String(), nil
+}
+
+// recase is Env.recase for the letters of ASCII alone.
 func recase(s string, upperFirst, upperRest bool) string {
 	var changed []byte
 	upper := upperFirst

@@ -1,128 +1,44 @@
 package xregexp
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"unicode"
 
 	"github.com/tpgwire/tpgwire/internal/rdf/lex"
+	"github.com/tpgwire/tpgwire/internal/regex"
 )
 
-// runeSet is a union of inclusive ranges.
-type runeSet [][2]rune
-
-// normalized sorts s in place and merges the ranges that touch.
-func (s runeSet) normalized() runeSet {
-	slices.SortFunc(s, func(a, b [2]rune) int { return cmp.Compare(a[0], b[0]) })
-	merged := s[:0]
-	for _, r := range s {
-		if last := len(merged) - 1; last >= 0 && r[0] <= merged[last][1]+1 {
-			merged[last][1] = max(merged[last][1], r[1])
-		} else {
-			merged = append(merged, r)
-		}
-	}
-	return merged
-}
-
-// complement needs a normalized set.
-func (s runeSet) complement() runeSet {
-	gaps, from := runeSet{}, rune(0)
-	for _, r := range s {
-		if r[0] > from {
-			gaps = append(gaps, [2]rune{from, r[0] - 1})
-		}
-		from = r[1] + 1
-	}
-	if from <= unicode.MaxRune {
-		gaps = append(gaps, [2]rune{from, unicode.MaxRune})
-	}
-	return gaps
-}
-
-// write turns the flag i off, since in XPath it leaves categories alone.
-func (s runeSet) write(out *strings.Builder) {
-	if len(s) == 0 {
-		out.WriteString(`[^\x00-\x{10ffff}]`)
-		return
-	}
-	out.WriteString("(?-i:[")
-	for _, r := range s {
-		fmt.Fprintf(out, `\x{%x}-\x{%x}`, r[0], r[1])
-	}
-	out.WriteString("])")
-}
-
-func withOtherCases(low, high rune) runeSet {
-	set := runeSet{{low, high}}
-	for _, cased := range unicode.CaseRanges {
-		for r := max(low, rune(cased.Lo)); r <= min(high, rune(cased.Hi)); r++ {
-			for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
-				set = append(set, [2]rune{other, other})
-			}
-		}
-	}
-	return set.normalized()
-}
-
-func setOf(tables ...*unicode.RangeTable) runeSet {
-	var set runeSet
-	add := func(low, high, stride rune) {
-		if stride == 1 {
-			set = append(set, [2]rune{low, high})
-			return
-		}
-		for r := low; r <= high; r += stride {
-			set = append(set, [2]rune{r, r})
-		}
-	}
-	for _, table := range tables {
-		for _, r := range table.R16 {
-			add(rune(r.Lo), rune(r.Hi), rune(r.Stride))
-		}
-		for _, r := range table.R32 {
-			add(rune(r.Lo), rune(r.Hi), rune(r.Stride))
-		}
-	}
-	return set.normalized()
-}
-
-func setWhere(member func(rune) bool) runeSet {
-	var set runeSet
-	for r := rune(0); r <= unicode.MaxRune; r++ {
-		if !member(r) {
-			continue
-		}
-		if last := len(set) - 1; last >= 0 && set[last][1] == r-1 {
-			set[last][1] = r
-		} else {
-			set = append(set, [2]rune{r, r})
-		}
+func otherCases(set regex.Set, c rune) regex.Set {
+	for other := unicode.SimpleFold(c); other != c; other = unicode.SimpleFold(other) {
+		set = append(set, [2]rune{other, other})
 	}
 	return set
 }
 
+func sameLetter(a, b rune) bool { return strings.EqualFold(string(a), string(b)) }
+
+// isWord is what \b goes by. XPath's \w would join words at a symbol, and part them at "_".
+func isWord(c rune) bool { return unicode.In(c, unicode.L, unicode.M, unicode.N, unicode.Pc) }
+
 // XML's names have the characters of SPARQL's, and the colon and the dot.
 var (
-	nameStarts = sync.OnceValue(func() runeSet {
-		return setWhere(func(r rune) bool { return r == ':' || lex.IsNameStart(r) })
+	nameStarts = sync.OnceValue(func() regex.Set {
+		return regex.SetWhere(func(r rune) bool { return r == ':' || lex.IsNameStart(r) })
 	})
-	nameChars = sync.OnceValue(func() runeSet {
-		return setWhere(func(r rune) bool { return r == ':' || r == '.' || lex.IsNameChar(r) })
+	nameChars = sync.OnceValue(func() regex.Set {
+		return regex.SetWhere(func(r rune) bool { return r == ':' || r == '.' || lex.IsNameChar(r) })
 	})
-	wordChars = sync.OnceValue(func() runeSet { return setOf(unicode.L, unicode.M, unicode.N, unicode.S) })
+	wordChars = sync.OnceValue(func() regex.Set { return regex.SetOf(unicode.L, unicode.M, unicode.N, unicode.S) })
 )
 
 // shorthand returns the set for \s, \d, \w, \i or \c. It may be shared.
-func shorthand(letter rune) runeSet {
+func shorthand(letter rune) regex.Set {
 	switch letter {
 	case 's':
-		return runeSet{{'\t', '\n'}, {'\r', '\r'}, {' ', ' '}}
+		return regex.Set{{'\t', '\n'}, {'\r', '\r'}, {' ', ' '}}
 	case 'd':
-		return setOf(unicode.Nd)
+		return regex.SetOf(unicode.Nd)
 	case 'w':
 		return wordChars()
 	case 'i':
@@ -132,13 +48,13 @@ func shorthand(letter rune) runeSet {
 }
 
 // property returns the set for the name in \p{…}, or nil.
-func property(name string) runeSet {
+func property(name string) regex.Set {
 	if block, ok := strings.CutPrefix(name, "Is"); ok {
 		if r, ok := blocks[block]; ok {
-			return runeSet{r}
+			return regex.Set{r}
 		}
 	} else if table := unicode.Categories[name]; table != nil {
-		return setOf(table)
+		return regex.SetOf(table)
 	}
 	return nil
 }

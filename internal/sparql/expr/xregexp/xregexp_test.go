@@ -4,11 +4,13 @@ import (
 	"errors"
 	"reflect"
 	"regexp"
-	"regexp/syntax"
+	"slices"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/tpgwire/tpgwire/internal/regex"
 )
 
 func TestMatch(t *testing.T) {
@@ -40,6 +42,12 @@ func TestMatch(t *testing.T) {
 		{`^(a)?b\1(c)\2$`, "i", "bcC", "abcc"},
 		{`^(a*)*\10$`, "", "aa0", "aa"},
 		{`(?i)\bcat\b\/`, "", "a CAT/", "scat/"},
+		{`\bcafé\b`, "", "un café noir", "cafés"},
+		{`\bfianc\B`, "", "fiancée", "fianc+"},
+		{`\bнет\b`, "i", "— Нет!", "интернет"},
+		{`^5[\u00A0\u202f]\u006B`, "i", "5\u00a0Kg", "5 kg"},
+		{`^[\uD83D\uDE00-\U0001F64F]\u002E$`, "", "😁.", "😁x"},
+		{`^(\p{Lu})\1$`, "i", "Aa", "Ab"},
 	} {
 		re, err := Compile(c.pattern, c.flags)
 		if err != nil {
@@ -47,7 +55,7 @@ func TestMatch(t *testing.T) {
 			continue
 		}
 		for s, want := range map[string]bool{c.matches: true, c.misses: false} {
-			if got, err := re.Match(s); got != want || err != nil {
+			if got, err := re.Match(t.Context(), s); got != want || err != nil {
 				t.Errorf("/%s/%s on %q = %v, %v", c.pattern, c.flags, s, got, err)
 			}
 		}
@@ -55,7 +63,7 @@ func TestMatch(t *testing.T) {
 }
 
 func TestErrors(t *testing.T) {
-	for _, pattern := range strings.Fields(`( ) [ [] [a a** * a{2,1} a{,2} \ \y \1 (a\1) [z-a] [a-\d] \p{Xx} \pL [[:alpha:]] (?P<n>a)`) {
+	for _, pattern := range strings.Fields(`( ) [ [] [a a** * a{2,1} a{,2} \ \y \1 (a\1) [z-a] [a-\d] \p{Xx} \pL [[:alpha:]] (?P<n>a) \u12 \u+123 \U00110000`) {
 		if _, err := Compile(pattern, ""); !errors.Is(err, ErrInvalid) {
 			t.Errorf("%s: %v", pattern, err)
 		}
@@ -68,8 +76,8 @@ func TestErrors(t *testing.T) {
 			t.Errorf("%.20s must reach a limit: %v", pattern, err)
 		}
 	}
-	re, _ := Compile(`^(a+)+\1b`, "")
-	if _, err := re.Match(strings.Repeat("a", 100)); !errors.Is(err, errTooManySteps) {
+	re, _ := Compile(`^(a+|c)+\1b`, "")
+	if _, err := re.Match(t.Context(), strings.Repeat("a", 100)+"cb"); !errors.Is(err, regex.ErrTooComplex) {
 		t.Errorf("an exponential search: %v", err)
 	}
 }
@@ -93,7 +101,7 @@ func TestReplace(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, err := re.AppendReplaced(nil, c[0], c[2], 1<<20)
+		got, err := re.AppendReplaced(t.Context(), nil, c[0], c[2], func(int) bool { return true })
 		if errors.Is(err, ErrInvalid) {
 			got = []byte(invalid)
 		}
@@ -103,21 +111,31 @@ func TestReplace(t *testing.T) {
 	}
 }
 
-func TestThreeMatchersAgree(t *testing.T) {
+func TestMatchesAreThoseOfPackageRegexp(t *testing.T) {
+	atoms := strings.Fields(`a b A é . (a|ab) (b+|a) ([ab]*a) (?:a|(b)) (a*) (a|) ((a)|b*)`)
+	piece := rapid.Custom(func(t *rapid.T) string {
+		return rapid.SampledFrom(atoms).Draw(t, "atom") + rapid.SampledFrom([]string{"", "", "*", "+", "?", "*?", "+?", "{2}", "{1,2}", "^", "$", "|"}).Draw(t, "suffix")
+	})
 	rapid.Check(t, func(t *rapid.T) {
-		pattern := rapid.StringMatching(`(\(\?i\))?\^?[ab]((\((a|b|a\|b+|[ab]\*a)\)|[abA.])[*+?]?){0,3}\$?`).Draw(t, "pattern")
+		pattern := rapid.SampledFrom([]string{"", "(?i)", "(?m)"}).Draw(t, "flags") + strings.Join(rapid.SliceOfN(piece, 0, 4).Draw(t, "pieces"), "")
 		re, err := Compile(pattern, "")
 		if err != nil {
 			t.Fatal(err)
 		}
-		tree, _ := syntax.Parse(pattern, syntax.Perl)
-		b, _ := newBacktracker(tree, nil, false)
+		peer := regexp.MustCompile(pattern)
 		for range 20 {
-			s := rapid.StringMatching(`[abA]{0,6}`).Draw(t, "s")
-			want := regexp.MustCompile(pattern).FindAllStringSubmatchIndex(s, -1)
-			got, _ := b.findAll(s, len(s))
-			if found, _ := re.Match(s); found != (want != nil) || !reflect.DeepEqual(got, want) {
-				t.Fatalf("found %v and %v, want %v", found, got, want)
+			s := rapid.StringMatching(`[abAé\n]{0,6}`).Draw(t, "s")
+			var got [][]int
+			err := re.Each(t.Context(), s, 0, func(match []int) bool {
+				// The peer leaves out an empty match that touches the one before.
+				if len(got) == 0 || match[1] > got[len(got)-1][1] {
+					got = append(got, slices.Clone(match))
+				}
+				return true
+			})
+			want := peer.FindAllStringSubmatchIndex(s, -1)
+			if found, _ := re.Match(t.Context(), s); err != nil || found != (want != nil) || !reflect.DeepEqual(got, want) {
+				t.Fatalf("/%s/ found %v and %v, %v; want %v", pattern, found, got, err, want)
 			}
 		}
 	})

@@ -1,4 +1,4 @@
-package regex
+package pgpattern
 
 import (
 	"context"
@@ -10,11 +10,11 @@ import (
 
 // Like reports whether all of s matches a LIKE pattern whose escape is the
 // backslash. Only the last % is ever retried, so the time is at most the
-// product of the lengths.
+// product of the lengths. With fold, ASCII letters match in either case.
 func Like(ctx context.Context, s, pattern string, fold bool) (bool, error) {
 	at, p := 0, 0
 	retryAt, retryP := 0, -1
-	for retries := 1; at < len(s); {
+	for work := 0; at < len(s); {
 		if p < len(pattern) {
 			c := pattern[p]
 			p++
@@ -43,8 +43,10 @@ func Like(ctx context.Context, s, pattern string, fold bool) (bool, error) {
 		if retryP < 0 {
 			return false, nil
 		}
-		if retries++; retries%4096 == 0 && ctx.Err() != nil {
-			return false, ctx.Err()
+		if work += 1 + at - retryAt; work > 1<<16 {
+			if work = 0; ctx.Err() != nil {
+				return false, ctx.Err()
+			}
 		}
 		_, size := utf8.DecodeRuneInString(s[retryAt:])
 		retryAt += size
