@@ -31,6 +31,9 @@ type Input struct {
 	// Enough, unless 0, lets counting stop there: a count that reaches it may be
 	// too low. It spares a caller who wants only so many solutions the rest.
 	Enough uint64
+	// Room, unless 0, is the most bytes that Distinct may take to remember rows. When
+	// it needs more, the cursor is [Cursor.Crowded].
+	Room int64
 }
 
 // Batch is some rows of a result. Without Distinct the same keys may come in
@@ -120,7 +123,7 @@ func (c *Cursor) Reset(ctx context.Context, in Input) {
 	c.run++
 	c.work, c.nextPoll, c.cacheBytes, c.rows = 0, pollWork, 0, 0
 	c.boolean, c.repeats = c.plan.spec.Distinct, false
-	c.seen.reset()
+	c.seen.reset(in.Room)
 	c.state, c.err = finished, nil
 	spec := &c.plan.spec
 	if len(in.Nodes) != len(spec.Operands) || len(spec.Filters) > 0 && in.Filter == nil {
@@ -161,7 +164,7 @@ func (c *Cursor) Next(maxRows int) (_ Batch, err error) {
 	defer c.settle(&err)
 	defer hypertrie.Recover(&err)
 	keys, counts := c.batch.Keys[:0], c.batch.Counts[:0]
-	for len(counts) < max(1, maxRows) && c.nextRow() {
+	for crowded := c.seen.full; len(counts) < max(1, maxRows) && c.seen.full == crowded && c.nextRow(); {
 		start := len(keys)
 		for _, label := range c.plan.spec.Result {
 			keys = append(keys, c.binding[label])
@@ -177,6 +180,18 @@ func (c *Cursor) Next(maxRows int) (_ Batch, err error) {
 		return Batch{}, c.err
 	}
 	return c.batch, nil
+}
+
+// Crowded reports that the run has used up [Input.Room]. The rows still to come differ
+// from those given until then, but it is the caller who must tell them from each other.
+// Count stops at that point, and leaves those rows to Next.
+func (c *Cursor) Crowded() bool { return c.seen.full }
+
+// Close ends a run early, and gives back what the cursor has charged to the memory limit
+// of a query. The cursor can be Reset again.
+func (c *Cursor) Close() {
+	c.state = finished
+	c.seen.release()
 }
 
 func (c *Cursor) nextRow() (ok bool) {
@@ -216,7 +231,7 @@ func (c *Cursor) Count() (total uint64, err error) {
 	}
 	for {
 		batch, err := c.Next(chunkKeys)
-		if total += uint64(batch.Len()); batch.Len() == 0 || total >= c.enough {
+		if total += uint64(batch.Len()); batch.Len() == 0 || total >= c.enough || c.Crowded() {
 			return total, err
 		}
 	}

@@ -361,6 +361,25 @@ func TestDistinctRowsAreCharged(t *testing.T) {
 	}
 }
 
+func TestCrowdedCursorLeavesLaterRowsToTheCaller(t *testing.T) {
+	spec, input := walks(60, 2)
+	spec.Result, spec.Distinct, input.Room = []Label{0, 2}, true, 1<<12
+	c := mustCursor(t, spec)
+	b := budget.New("query", 1<<13, nil)
+	c.Reset(budget.With(context.Background(), b), input)
+	sure, err := c.Count()
+	if err != nil || !c.Crowded() || sure >= 3600 {
+		t.Fatalf("%d rows, %v", sure, err)
+	}
+	later := map[[2]hypertrie.Key]bool{}
+	for batch, _ := c.Next(1); batch.Len() > 0; batch, _ = c.Next(1) {
+		later[[2]hypertrie.Key(batch.Keys)] = true
+	}
+	if int(sure)+len(later) != 3600 || b.Used() != 0 {
+		t.Errorf("%d and %d rows, %d bytes still charged", sure, len(later), b.Used())
+	}
+}
+
 func TestLaterRunsAllocateNothing(t *testing.T) {
 	spec, input := walks(4, 3)
 	spec.Result = allLabels(4)

@@ -13,6 +13,9 @@ type rowSet struct {
 	// slots is an open-addressed table of row numbers, counted from 1.
 	slots []int
 	rows  int
+	// full tells that the table could not grow within room.
+	room int64
+	full bool
 
 	budget  *budget.Budget
 	charged int64
@@ -26,39 +29,38 @@ const (
 
 // reset forgets an abandoned run's charge, which its query's end has settled or
 // will settle.
-func (s *rowSet) reset() {
-	if s.rows == 0 {
+func (s *rowSet) reset(room int64) {
+	if s.room = room; s.rows == 0 {
 		return
 	}
 	if cap(s.slots) > maxKeptRowSlots {
 		s.cells, s.slots = nil, nil
 	}
-	*s = rowSet{cells: s.cells[:0], slots: s.slots[:0]}
+	*s = rowSet{cells: s.cells[:0], slots: s.slots[:0], room: room}
 }
 
 func (s *rowSet) release() {
 	if s.rows > 0 {
 		s.budget.Give(s.charged)
-		s.reset()
+		s.reset(s.room)
 	}
 }
 
 // firstSight adds a row, and reports whether it is new.
 func (c *Cursor) firstSight(row []hypertrie.Key) bool {
 	s := &c.seen
-	if 2*s.rows >= len(s.slots) {
-		if err := s.grow(budget.From(c.ctx), len(row)); err != nil {
-			c.fail(err)
-			return false
-		}
+	if len(s.slots) == 0 {
+		s.resize(minRowSlots, len(row))
 	}
 	slot := s.find(row)
-	if *slot != 0 {
-		return false
+	if *slot != 0 || s.full {
+		return *slot == 0
 	}
 	s.cells = append(s.cells, row...)
 	s.rows++
-	*slot = s.rows
+	if *slot = s.rows; 2*s.rows >= len(s.slots) {
+		c.growRows(len(row))
+	}
 	return true
 }
 
@@ -75,17 +77,25 @@ func (s *rowSet) find(row []hypertrie.Key) *int {
 	}
 }
 
-func (s *rowSet) grow(b *budget.Budget, width int) error {
-	size := max(minRowSlots, 2*len(s.slots))
-	bytes := int64(size-len(s.slots)) * int64(8+4*width)
-	if err := b.Take(bytes); err != nil {
-		return err
+func (c *Cursor) growRows(width int) {
+	s := &c.seen
+	bytes := int64(len(s.slots)) * int64(8+4*width)
+	if s.full = s.room > 0 && s.charged+bytes > s.room; s.full {
+		return
 	}
-	s.budget, s.charged = b, s.charged+bytes
+	s.budget = budget.From(c.ctx)
+	if err := s.budget.Take(bytes); err == nil {
+		s.charged += bytes
+		s.resize(2*len(s.slots), width)
+	} else if s.full = true; s.room == 0 {
+		c.fail(err)
+	}
+}
+
+func (s *rowSet) resize(size, width int) {
 	s.slots = slices.Grow(s.slots[:0], size)[:size]
 	clear(s.slots)
 	for i := range s.rows {
 		*s.find(s.cells[i*width:][:width]) = i + 1
 	}
-	return nil
 }

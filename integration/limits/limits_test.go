@@ -72,8 +72,8 @@ func TestQueriesPastALimit(t *testing.T) {
 		"SPARQL optionals":   {sparql("ASK { " + nested("", "", "OPTIONAL { ?s ?p ?o } ") + " }"), "54001", "1000"},
 		"SPARQL path":        {sparql("ASK { ?s " + nested("(", "a", ")") + " ?o }"), "54001", "1000"},
 		"SPARQL blank nodes": {"SELECT sparql_update($$INSERT DATA { [] a " + nested("[ a ", "1", "]") + " }$$)", "54001", "1000"},
-		"SPARQL memory": {sparql("SELECT * { VALUES ?a " + digits + " VALUES ?b " + digits + " VALUES ?c " + digits +
-			" VALUES ?d " + digits + " VALUES ?e " + digits + " VALUES ?f " + digits + " } ORDER BY ?f"), "53200", "4194304 bytes"},
+		"SPARQL memory": {sparql("SELECT (GROUP_CONCAT(?f; SEPARATOR='-----') AS ?all) { VALUES ?a " + digits + " VALUES ?b " + digits + " VALUES ?c " + digits +
+			" VALUES ?d " + digits + " VALUES ?e " + digits + " VALUES ?f " + digits + " }"), "53200", "4194304 bytes"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			expectLimit(t, run(t, conn, c.sql), c.code, c.limit)

@@ -18,6 +18,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sparql/results"
 	"github.com/tpgwire/tpgwire/internal/sparql/syntax"
 	"github.com/tpgwire/tpgwire/internal/store"
+	"github.com/tpgwire/tpgwire/internal/tuning"
 )
 
 const (
@@ -42,6 +43,21 @@ func TestSPARQL11Query(t *testing.T) {
 
 func TestSPARQL11Update(t *testing.T) {
 	runSPARQL(t, "sparql11/manifest-sparql11-update.ttl", nil)
+}
+
+// TestSPARQLWithTinyBatchesAndSpilling has small data meet the boundaries that large data does.
+func TestSPARQLWithTinyBatchesAndSpilling(t *testing.T) {
+	for name, cramped := range map[string]tuning.Tuning{
+		"batches":  {BatchRows: 2, ParallelWork: 1},
+		"spilling": {BatchRows: 3, ParallelWork: 1, SpillBytes: 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer tuning.Set(cramped)()
+			t.Run("1.0", TestSPARQL10Evaluation)
+			t.Run("query", TestSPARQL11Query)
+			t.Run("update", TestSPARQL11Update)
+		})
+	}
 }
 
 func TestSPARQL11ServiceSyntax(t *testing.T) {

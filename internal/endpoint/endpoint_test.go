@@ -168,7 +168,7 @@ func TestEngineLimitsApply(t *testing.T) {
 		t.Errorf("observed %+v", e)
 	}
 	s = start(t, Config{}, sql.Options{QueryMemory: 1 << 20, Settings: map[string]string{"union_default_graph": "on"}})
-	s.expect(get("SELECT * {"+cross(100, 3)+"} ORDER BY ?v2"), 503, "memory")
+	s.expect(get("SELECT (GROUP_CONCAT(?v0 + ?v1 + ?v2) AS ?all) {"+cross(100, 3)+"}"), 503, "memory")
 	s.expect(post("INSERT DATA { GRAPH <e:g> { <e:s> <e:p> 1 } }"), 204)
 	s.expect(get("ASK { ?s ?p 1 }"), 200, "true")
 }

@@ -131,7 +131,7 @@ func (a *aggregate) settle(later []*grouper) *partitions {
 	for i, p := range later {
 		groups[i] = all.mergeKeys(p)
 	}
-	all.full, all.setAside = true, all.divide
+	all.full, all.dividing = true, true
 	all.addAside(all)
 	for i, p := range later {
 		all.mergeStates(p, groups[i])
@@ -150,7 +150,7 @@ func (a *aggregate) finishSpilled(rest *partitions) {
 	all.release()
 	rest.each(func(rows *Spool) {
 		all.start(1)
-		all.setAside = all.divide
+		all.dividing = true
 		rows.each(all.add)
 		rows.Release()
 		a.finishSpilled(a.settle(nil))

@@ -64,7 +64,7 @@ func (s *keySet) pass(b *column.Batch, keys []int) (_ *column.Batch, certain boo
 
 // release empties the set, and returns what was set aside.
 func (s *keySet) release() (aside *partitions) {
-	s.table.Reset()
+	s.table.reset(s.memory.run.Retain)
 	s.memory.Release()
 	aside, s.aside, s.full = s.aside, nil, false
 	return aside

@@ -9,20 +9,20 @@ import (
 // grouper holds the groups of one worker.
 type grouper struct {
 	*Aggregation
-	w      *Worker
-	memory Account
-	table  Table
-	keys   pile
-	groups int
-	states []Accumulator
+	w       *Worker
+	started bool
+	memory  Account
+	table   Table
+	keys    pile
+	groups  int
+	states  []Accumulator
 	// waiting is set for the calls that take their rows only once all are known.
 	waiting []*waiting
-	// full tells that no more groups fit. Their rows go to setAside, which puts them in
-	// aside or divided.
-	full     bool
-	setAside func(*column.Batch)
-	aside    *Spool
-	divided  *partitions
+	// full tells that no more groups fit. Their rows go to divided if dividing is set, and
+	// otherwise to aside.
+	full, dividing bool
+	aside          *Spool
+	divided        *partitions
 
 	finder               Finder
 	vectors              []*column.Vector
@@ -31,27 +31,32 @@ type grouper struct {
 }
 
 func (g *grouper) start(parts int) {
-	g.memory = g.w.account(parts)
-	for _, call := range g.Calls {
-		g.states, g.waiting = append(g.states, call.New(g.w)), append(g.waiting, g.newWaiting(call))
+	g.memory, g.started = g.w.account(parts), true
+	for i, call := range g.Calls {
+		if i == len(g.waiting) {
+			g.waiting = append(g.waiting, g.newWaiting(call))
+		}
+		if g.states = append(g.states, call.New(g.w)); g.waiting[i] != nil {
+			g.waiting[i].start(2 * parts)
+		}
 	}
-	if g.setAside = g.spoolAside; len(g.Keys) == 0 {
+	if len(g.Keys) == 0 {
 		g.grow(1)
 	}
 }
 
-func (g *grouper) spoolAside(b *column.Batch) {
+func (g *grouper) setAside(b *column.Batch) {
+	if g.dividing {
+		if g.divided == nil {
+			g.divided = g.w.newPartitions(0)
+		}
+		g.divided.add(b, g.Keys)
+		return
+	}
 	if g.aside == nil {
 		g.aside = g.w.diskSpool()
 	}
 	g.aside.Add(b)
-}
-
-func (g *grouper) divide(b *column.Batch) {
-	if g.divided == nil {
-		g.divided = g.w.newPartitions(0)
-	}
-	g.divided.add(b, g.Keys)
 }
 
 func (g *grouper) isShareable() bool {
@@ -164,7 +169,7 @@ func (g *grouper) mergeKeys(other *grouper) []int32 {
 	}
 	groups := slices.Clone(g.number(other.keys.Columns, other.groups))
 	other.table.Reset()
-	other.keys.release()
+	other.keys.release(g.w.Retain)
 	other.memory.Hold(other.bytes())
 	g.memory.Hold(g.bytes())
 	return groups
@@ -202,18 +207,21 @@ func (g *grouper) feedWaiting() {
 }
 
 func (g *grouper) release() {
+	if g.aside = nil; !g.started {
+		return
+	}
+	g.started = false
 	for _, w := range g.waiting {
 		if w != nil {
 			w.release()
 		}
 	}
 	clear(g.states)
-	clear(g.waiting)
-	g.table.Reset()
-	g.keys.release()
+	g.table.reset(g.w.Retain)
+	g.keys.release(g.w.Retain)
 	g.memory.Release()
 	if g.fresh.Len > g.w.BatchRows {
 		g.fresh = column.Batch{}
 	}
-	g.states, g.waiting, g.groups, g.full, g.aside, g.divided = g.states[:0], g.waiting[:0], 0, false, nil, nil
+	g.states, g.groups, g.full, g.dividing, g.divided = g.states[:0], 0, false, false, nil
 }

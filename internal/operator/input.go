@@ -30,15 +30,20 @@ func (in *Input) Close() { in.source.Close() }
 
 // Drain gives each worker's stretch of the pass to consume, on that worker, and closes it.
 func (in *Input) Drain(consume func(w *Worker, b *column.Batch)) {
-	n := in.relay.workers
-	in.run.Share(n, func(w *Worker) {
-		r := in.readers[w.Index]
-		r.Seek(share(in.extent.Rows, w.Index, n))
-		for b := r.Next(); b != nil; b = r.Next() {
-			consume(w, b)
-		}
-	})
+	if n := in.relay.workers; n == 1 {
+		in.drain(in.run.First(), consume)
+	} else {
+		in.run.Share(n, func(w *Worker) { in.drain(w, consume) })
+	}
 	in.Close()
+}
+
+func (in *Input) drain(w *Worker, consume func(*Worker, *column.Batch)) {
+	r := in.readers[w.Index]
+	r.Seek(share(in.extent.Rows, w.Index, in.relay.workers))
+	for b := r.Next(); b != nil; b = r.Next() {
+		consume(w, b)
+	}
 }
 
 // Stream opens a pass and returns a reader of all its rows, for the first worker.

@@ -156,7 +156,7 @@ func (j *join) load() {
 		all := &parts[0].rows
 		for _, p := range parts[1:] {
 			all.Append(&p.rows.Batch)
-			p.rows.release()
+			p.rows.release(j.run.Retain)
 		}
 		all.memory.Hold(all.bytes())
 		j.index.build(all.Batch)
@@ -172,7 +172,7 @@ func (p *buildPart) spill(run *Run) {
 		p.overflow = run.diskSpool()
 	}
 	p.overflow.Add(&p.rows.Batch)
-	p.rows.release()
+	p.rows.release(0)
 }
 
 func (j *join) noteNulls(b *column.Batch) {
@@ -326,7 +326,7 @@ func (j *join) Close() {
 
 func (j *join) unload() {
 	for _, p := range j.parts {
-		p.rows.release()
+		p.rows.release(j.run.Retain)
 		p.overflow = nil
 	}
 	j.index.release()

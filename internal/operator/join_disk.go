@@ -52,7 +52,7 @@ func (j *join) joinBlocks(probes, stored *Spool, depth int, yield func(*column.B
 	}
 	block := &j.parts[0].rows
 	block.memory.parts = 1
-	defer block.release()
+	defer block.release(j.run.Retain)
 	var matched []bool
 	for blocks, first := new(Cursor).Attach(stored), true; ; first = false {
 		block.empty()
@@ -62,7 +62,7 @@ func (j *join) joinBlocks(probes, stored *Spool, depth int, yield func(*column.B
 		last := blocks.From == blocks.To
 		if first && !last {
 			if depth < maxDivisions {
-				block.release()
+				block.release(0)
 				return j.joinOnDisk(new(Cursor).Attach(probes), stored, depth, yield)
 			}
 			matched = make([]bool, probes.Len())

@@ -187,6 +187,6 @@ func (x *index) clearMarks() {
 
 func (x *index) release() {
 	x.table.Reset()
-	x.rows, x.order, x.firsts, x.starts, x.merging = column.Batch{}, nil, nil, recycle(x.starts), false
+	x.rows, x.order, x.firsts, x.starts, x.merging = column.Batch{}, nil, nil, recycle(x.starts, retainedBytes), false
 	x.lows, x.highs, x.marks = column.Vector{}, column.Vector{}, nil
 }

@@ -10,7 +10,7 @@ import (
 const (
 	// chargeStep is the unit in which memory is charged, so that a small query never has to.
 	chargeStep = 32 << 10
-	// retainedBytes is the most that a buffer keeps from one pass to the next.
+	// retainedBytes is the default of Run.Retain.
 	retainedBytes = 64 << 10
 )
 
@@ -63,6 +63,14 @@ func (a *Account) Fits(bytes int64) bool {
 	return a.settle(bytes) == nil
 }
 
+// Room returns the bytes that something may take which cannot ask Fits, or 0 for any number.
+func (r *Run) Room() int64 {
+	if r.SpillBytes > 0 {
+		return r.SpillBytes
+	}
+	return r.budget.Limit() / 4
+}
+
 // Release gives everything back.
 func (a *Account) Release() {
 	if a.charged > 0 {
@@ -108,8 +116,13 @@ func (p *pile) empty() {
 }
 
 // release drops the rows, and their room unless that is small.
-func (p *pile) release() {
-	if p.memory.charged > 0 || p.Len*len(p.Columns)*8 > retainedBytes {
+func (p *pile) release(retain int) {
+	room := 0
+	for _, v := range p.Columns {
+		room += 8*cap(v.Words) + 24*cap(v.Values)
+		clear(v.Values)
+	}
+	if room > retain {
 		p.Columns = nil
 	}
 	p.empty()
@@ -117,8 +130,8 @@ func (p *pile) release() {
 }
 
 // recycle empties a buffer for another pass, or drops it if it is large.
-func recycle[T int32 | int64 | uint64](buffer []T) []T {
-	if 8*cap(buffer) > retainedBytes {
+func recycle[T int32 | int64 | uint64](buffer []T, retain int) []T {
+	if 8*cap(buffer) > retain {
 		return nil
 	}
 	return buffer[:0]

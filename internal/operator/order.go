@@ -22,14 +22,30 @@ type SortKey struct {
 // of those as fit go into one word with the row's number, and the words are sorted by
 // radix. Only rows that still tie go on to the remaining bits.
 func (r *Run) order(b *column.Batch, keys []SortKey, shared bool) []int32 {
-	order := column.Sequence(nil, b.Len)
+	return new(ordering).sort(r, b, keys, shared)
+}
+
+// ordering is the memory of Run.order, for whoever sorts again and again.
+type ordering struct {
+	order, tied, rows []int32
+	items, spare      []uint64
+	some              column.Vector
+	// These serve the keys whose words are not in order.
+	table            Table
+	distinct, ranked column.Vector
+	sorted           []int32
+	places           []int64
+}
+
+// sort is Run.order. The result is valid until the next call.
+func (o *ordering) sort(r *Run, b *column.Batch, keys []SortKey, shared bool) []int32 {
+	o.order, o.tied, o.rows = column.Sequence(o.order, b.Len), column.Sequence(o.tied, b.Len), column.Resize(o.rows, b.Len)
+	o.items, o.spare = column.Extend(o.items[:0], b.Len), column.Resize(o.spare, b.Len)
 	// tied has the places in order that are not settled, and items the number of each one's tie.
-	tied, items := slices.Clone(order), make([]uint64, b.Len)
-	rows, spare := make([]int32, b.Len), make([]uint64, b.Len)
+	order, tied, items, rows, spare := o.order, o.tied, o.items, o.rows, o.spare
 	// rest has, by row, the bits of a rank that did not fit the last word.
 	var rest []uint64
 	var restBits int
-	var some column.Vector
 	for first := true; len(tied) > 1 && (len(keys) > 0 || restBits > 0); first = false {
 		r.Check()
 		rows = rows[:len(tied)]
@@ -46,13 +62,13 @@ func (r *Run) order(b *column.Batch, keys []SortKey, shared bool) []int32 {
 			} else {
 				v := b.Columns[keys[0].Column]
 				if !first {
-					some.Gather(v, rows)
-					v = &some
+					o.some.Gather(v, rows)
+					v = &o.some
 				}
 				if used > start && !ranksAreCheap(v) {
 					break
 				}
-				width, keys = r.rank(ranks, v, keys[0]), keys[1:]
+				width, keys = o.rank(r, ranks, v, keys[0]), keys[1:]
 			}
 			taken := min(width, 64-indexBits-used)
 			if restBits, used = width-taken, used+taken; restBits > 0 {
@@ -108,7 +124,7 @@ func ranksAreCheap(v *column.Vector) bool {
 }
 
 // rank gives each value a number that sorts as the key wants, and returns the bits that these need.
-func (r *Run) rank(ranks []uint64, v *column.Vector, key SortKey) (width int) {
+func (o *ordering) rank(r *Run, ranks []uint64, v *column.Vector, key SortKey) (width int) {
 	words := column.Vector{Words: v.Words, Nulls: v.Nulls}
 	if v.Form == column.Float {
 		words.Words = make([]int64, len(v.Words))
@@ -118,7 +134,7 @@ func (r *Run) rank(ranks []uint64, v *column.Vector, key SortKey) (width int) {
 	}
 	low, high := words.Bounds()
 	if !ranksAreCheap(v) || low <= high && uint64(high-low) == math.MaxUint64 {
-		words = r.rankByComparing(v)
+		words = o.rankByComparing(r, v)
 		low, high = words.Bounds()
 	}
 	if low > high {
@@ -158,43 +174,44 @@ func orderedFloat(w int64) int64 {
 }
 
 // rankByComparing sorts the distinct values, and returns each one's place among them.
-func (r *Run) rankByComparing(v *column.Vector) column.Vector {
-	var table Table
-	keys := v
+func (o *ordering) rankByComparing(r *Run, v *column.Vector) column.Vector {
+	table, distinct, result := &o.table, &o.distinct, &o.ranked
+	defer table.reset(r.Retain)
+	keys := *v
 	if v.Form == column.Coded {
-		keys = &column.Vector{Words: v.Words}
+		keys = column.Vector{Words: v.Words}
 	}
-	numbers, fresh := table.Add([]*column.Vector{keys}, v.Len())
+	numbers, fresh := table.Add([]*column.Vector{&keys}, v.Len())
 	fresh = slices.DeleteFunc(fresh, func(row int32) bool { return v.IsNull(int(row)) })
 	if v.Form == column.Coded { // codes are mostly in order, which makes comparing quick
 		slices.SortFunc(fresh, func(a, b int32) int { return column.Bit(v.Words[a] > v.Words[b]) - column.Bit(v.Words[a] < v.Words[b]) })
 	}
-	var distinct column.Vector
 	distinct.Gather(v, fresh)
 	compare := func(i, j int32) int { return value.Compare(distinct.Value(int(i)), distinct.Value(int(j))) }
 	if v.Form == column.Coded {
 		compare = v.Dict.Comparer(distinct.Words)
 	}
-	sorted, comparisons := column.Sequence(nil, len(fresh)), 0
+	o.sorted, o.places = column.Sequence(o.sorted, len(fresh)), column.Extend(o.places[:0], table.Len())
+	sorted, comparisons := o.sorted, 0
 	slices.SortFunc(sorted, func(i, j int32) int {
 		if comparisons++; comparisons%1024 == 0 {
 			r.Check()
 		}
 		return compare(i, j)
 	})
-	places, place := make([]int64, table.Len()), int64(0)
+	places, place := o.places, int64(0)
 	for i, at := range sorted {
 		if i > 0 && compare(sorted[i-1], at) != 0 {
 			place++
 		}
 		places[numbers[fresh[at]]] = place
 	}
-	var result column.Vector
 	result.Reset(column.Int, len(numbers))
 	for i, number := range numbers {
 		if result.Words[i] = places[number]; v.IsNull(i) {
 			result.SetNull(i)
 		}
 	}
-	return result
+	clear(distinct.Values)
+	return *result
 }

@@ -26,6 +26,10 @@ func (r *Run) sortWords(words, spare []uint64, low, high int, shared bool) {
 		radixSort(words, spare, low, high)
 		return
 	}
+	r.shareBuckets(workers, words, spare, low, high)
+}
+
+func (r *Run) shareBuckets(workers int, words, spare []uint64, low, high int) {
 	var ends [1 << maxDigitBits]int32
 	buckets, high := distribute(words, spare, low, high, ends[:])
 	r.Share(workers, func(w *Worker) {

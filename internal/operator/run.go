@@ -22,7 +22,9 @@ type Disk interface {
 type Run struct {
 	*tuning.Tuning
 	// Context may be replaced between two calls of Next.
-	Context  context.Context
+	Context context.Context
+	// Retain is the most bytes that a buffer keeps, uncharged, from one pass to the next.
+	Retain   int
 	budget   *budget.Budget
 	scratch  scratchFile
 	workers  []*Worker
@@ -42,7 +44,7 @@ type Worker struct {
 
 // NewRun returns a run for a tree that is about to be built.
 func NewRun() *Run {
-	r := &Run{Tuning: tuning.Current()}
+	r := &Run{Tuning: tuning.Current(), Retain: retainedBytes}
 	r.workers = []*Worker{{Run: r}}
 	return r
 }

@@ -59,10 +59,14 @@ func (s *scratchFile) allocate(size int) block {
 
 func (s *scratchFile) write(data []byte) block {
 	b := s.allocate(len(data))
-	if _, err := s.file.WriteAt(data, b.offset); err != nil {
+	s.writeAt(data, b.offset)
+	return b
+}
+
+func (s *scratchFile) writeAt(data []byte, offset int64) {
+	if _, err := s.file.WriteAt(data, offset); err != nil {
 		failSpill(err)
 	}
-	return b
 }
 
 func (s *scratchFile) read(b block, data []byte) {

@@ -14,9 +14,12 @@ type Sort struct {
 	input *Input
 	keys  []SortKey
 	// bound returns how many rows will be read, or a negative number for all.
-	bound func() int64
-	parts []*sorter
-	order []int32
+	bound  func() int64
+	parts  []*sorter
+	opened bool
+	// consume is made once, so that a pass allocates nothing.
+	consume func(*Worker, *column.Batch)
+	order   []int32
 	// merge is set in place of order if there are runs.
 	merge *merge
 }
@@ -32,7 +35,9 @@ func (r *Run) Sort(input Operator, keys []SortKey, bound func() int64) *Sort {
 }
 
 func (r *Run) sort(input Operator, keys []SortKey, bound func() int64) *Sort {
-	return &Sort{run: r, input: r.NewInput(input), keys: keys, bound: bound}
+	s := &Sort{run: r, input: r.NewInput(input), keys: keys, bound: bound}
+	s.consume = func(w *Worker, b *column.Batch) { s.parts[w.Index].add(b) }
+	return s
 }
 
 // sorter gathers one worker's rows.
@@ -45,11 +50,13 @@ type sorter struct {
 	top           int64
 	cutoff, spare column.Batch
 	candidates    []int32
+	ordering      ordering
 }
 
 // Open implements Operator.
 func (s *Sort) Open() Extent {
 	s.release()
+	s.opened = true
 	top := int64(-1)
 	if s.bound != nil {
 		top = s.bound()
@@ -62,14 +69,14 @@ func (s *Sort) Open() Extent {
 	for _, p := range parts {
 		p.top, p.rows.memory = top, s.run.account(n)
 	}
-	s.input.Drain(func(w *Worker, b *column.Batch) { parts[w.Index].add(b) })
+	s.input.Drain(s.consume)
 	if s.gatherRuns(parts) {
 		return Extent{}
 	}
 	all := parts[0]
 	for _, p := range parts[1:] {
 		all.rows.Append(&p.rows.Batch)
-		p.rows.release()
+		p.rows.release(s.run.Retain)
 	}
 	all.rows.memory.Hold(all.rows.bytes())
 	s.order = all.sorted(true)
@@ -89,7 +96,7 @@ func (s *Sort) gatherRuns(parts []*sorter) bool {
 	var runs []*Spool
 	for _, p := range parts {
 		runs, p.runs = append(runs, p.runs...), nil
-		p.rows.release()
+		p.rows.release(s.run.Retain)
 	}
 	s.merge = s.run.mergeRuns(runs, s.keys, parts[0].top)
 	return true
@@ -102,8 +109,9 @@ func (p *sorter) add(b *column.Batch) {
 		}
 	}
 	fits := p.rows.add(b)
-	// Cutting when there are twice as many as matter costs each row about two sorts.
-	if rows := int64(p.rows.Len); p.top > 0 && rows > p.top && (!fits || rows/2 >= p.top && (p.cutoff.Len == 0 || p.rows.Len >= p.run.BatchRows/8)) {
+	// Cutting when there are twice as many as matter costs each row about two sorts. The
+	// first cut comes at once, to turn rows away early.
+	if rows := int64(p.rows.Len); p.top > 0 && rows > p.top && (!fits || p.cutoff.Len == 0 || rows/2 >= p.top && p.rows.Len >= p.run.BatchRows/32) {
 		order := p.sorted(false)
 		p.cutoff.Gather(&p.rows.Batch, order[len(order)-1:])
 		p.spare.Gather(&p.rows.Batch, order)
@@ -116,7 +124,7 @@ func (p *sorter) add(b *column.Batch) {
 }
 
 func (p *sorter) sorted(shared bool) []int32 {
-	order := p.run.order(&p.rows.Batch, p.keys, shared)
+	order := p.ordering.sort(p.run, &p.rows.Batch, p.keys, shared)
 	if p.top >= 0 && int64(len(order)) > p.top {
 		return order[:p.top]
 	}
@@ -234,9 +242,15 @@ func (s *Sort) Close() {
 }
 
 func (s *Sort) release() {
+	if !s.opened {
+		return
+	}
 	for _, p := range s.parts {
-		p.rows.release()
+		p.rows.release(s.run.Retain)
 		p.runs, p.cutoff.Len = nil, 0
+		if sortOverhead*cap(p.ordering.order) > s.run.Retain {
+			p.ordering = ordering{}
+		}
 		if p.spare.Len > s.run.BatchRows {
 			p.spare = column.Batch{}
 		}
@@ -244,5 +258,5 @@ func (s *Sort) release() {
 	if s.merge != nil {
 		s.merge.release()
 	}
-	s.order, s.merge = nil, nil
+	s.order, s.merge, s.opened = nil, nil, false
 }

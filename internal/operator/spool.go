@@ -106,13 +106,13 @@ func (s *Spool) Adopt(other *Spool) {
 
 // Release empties the spool, which may then be used again. A nil spool is empty.
 func (s *Spool) Release() {
-	if s == nil {
+	if s == nil || len(s.pages) == 0 && s.tail == nil {
 		return
 	}
 	for _, p := range s.pages {
 		if p.batch == nil {
 			s.run.scratch.release(p.block)
-		} else if s.bytes < retainedBytes {
+		} else if s.bytes < int64(s.run.Retain) {
 			s.spare = p.batch
 			s.spare.Clear()
 		}
@@ -169,10 +169,13 @@ func (c *Cursor) At(row int) (*column.Batch, int) {
 
 func (c *Cursor) turnTo(row int) {
 	s := c.spool
-	p := &s.pages[sort.Search(len(s.pages), func(i int) bool { return s.pages[i].start > row })-1]
+	c.load(&s.pages[sort.Search(len(s.pages), func(i int) bool { return s.pages[i].start > row })-1])
+}
+
+func (c *Cursor) load(p *page) {
 	if c.batch = p.batch; c.batch == nil {
 		c.buffer = column.Resize(c.buffer, int(p.block.size))
-		s.run.scratch.read(p.block, c.buffer)
+		c.spool.run.scratch.read(p.block, c.buffer)
 		if c.batch = &c.loaded; p.transfer.Read(c.batch, c.buffer) {
 			c.buffer = nil
 		}

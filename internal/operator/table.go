@@ -15,6 +15,7 @@ type Table struct {
 	// words has those of each key in turn.
 	words []int64
 	count int
+	used  bool
 	// slots has numbers plus one. If direct is set, there is one column and the slot of
 	// a word is its distance from base. Otherwise it is probed from the key's hash.
 	slots  []int32
@@ -55,14 +56,19 @@ func (t *Table) Bytes() int64 {
 }
 
 // Reset empties the table.
-func (t *Table) Reset() {
+func (t *Table) Reset() { t.reset(retainedBytes) }
+
+func (t *Table) reset(retain int) {
+	if !t.used {
+		return
+	}
 	for i := range t.vocabularies {
 		t.vocabularies[i].reset()
 	}
-	t.words, t.slots, t.present = recycle(t.words), recycle(t.slots), recycle(t.present)
-	t.count, t.direct, t.null = 0, false, 0
+	t.words, t.slots, t.present = recycle(t.words, retain), recycle(t.slots, retain), recycle(t.present, retain)
+	t.count, t.direct, t.null, t.used = 0, false, 0, false
 	t.version++
-	if 4*cap(t.fresh) > retainedBytes || 4*cap(t.adder.numbers) > retainedBytes {
+	if 4*cap(t.fresh) > retain || 4*cap(t.adder.numbers) > retain {
 		t.fresh, t.adder = nil, Finder{}
 	}
 }
@@ -81,7 +87,7 @@ func (f *Finder) spell(t *Table, keys []*column.Vector, n int, add bool) {
 // Add returns the number of each of n keys, and the rows that brought new ones.
 // Both are valid until the next call.
 func (t *Table) Add(keys []*column.Vector, n int) (numbers, fresh []int32) {
-	t.vocabularies = column.Extend(t.vocabularies, len(keys))
+	t.vocabularies, t.used = column.Extend(t.vocabularies, len(keys)), true
 	f := &t.adder
 	f.spell(t, keys, n, true)
 	t.fresh = t.fresh[:0]

@@ -8,6 +8,7 @@ type waiting struct {
 	run  *Run
 	call Call
 	// spools has the rows of each worker, and groups what their numbers have become.
+	own    *Spool
 	spools []*Spool
 	groups [][]int32
 	// seen drops repeated rows early, for as long as it fits and pays.
@@ -17,14 +18,20 @@ type waiting struct {
 	gaveUp    bool
 	row, some column.Batch
 	number    column.Vector
+	numbers   []int32
+	cursor    Cursor
 }
 
 func (g *grouper) newWaiting(call Call) *waiting {
 	if !call.Distinct && call.Order == nil {
 		return nil
 	}
-	parts := int(g.memory.parts) * 2
-	return &waiting{run: g.w.Run, call: call, spools: []*Spool{g.w.spool(parts)}, groups: [][]int32{nil}, memory: g.w.account(parts)}
+	return &waiting{run: g.w.Run, call: call, own: g.w.NewSpool()}
+}
+
+func (w *waiting) start(parts int) {
+	w.memory, w.own.memory, w.offered, w.gaveUp = w.run.account(parts), w.run.account(parts), 0, false
+	w.spools, w.groups = append(w.spools[:0], w.own), append(w.groups[:0], nil)
 }
 
 func (w *waiting) add(groups []int32, b *column.Batch) {
@@ -50,14 +57,14 @@ func (w *waiting) add(groups []int32, b *column.Batch) {
 }
 
 func (w *waiting) forget() {
-	w.seen.Reset()
+	w.seen.reset(w.run.Retain)
 	w.memory.Release()
 }
 
 // merge takes over the rows of a later worker. Those that are added next follow them.
 func (w *waiting) merge(other *waiting, groups []int32) {
 	w.spools, w.groups = append(w.spools, other.spools[0], w.run.diskSpool()), append(w.groups, groups, nil)
-	other.spools, w.gaveUp = nil, true
+	other.spools, w.gaveUp = other.spools[:0], true
 	w.forget()
 }
 
@@ -88,6 +95,12 @@ func (w *waiting) rows() Operator {
 // feed hands the rows to the accumulator, and calls grown after each batch.
 func (w *waiting) feed(state Accumulator, grown func()) {
 	w.forget()
+	defer w.release()
+	if !w.gaveUp && w.call.Order == nil {
+		w.own.Flush()
+		w.hand(w.cursor.Attach(w.own), state, grown)
+		return
+	}
 	rows, width := w.rows(), 1+len(w.call.Args)
 	if w.call.Distinct && w.gaveUp {
 		rows = w.run.distinct(rows, Columns(width))
@@ -100,17 +113,19 @@ func (w *waiting) feed(state Accumulator, grown func()) {
 		}
 		rows = w.run.sort(rows, keys, nil)
 	}
-	defer w.release()
 	defer rows.Close()
 	reader := rows.Reader(w.run.First())
 	reader.Seek(0, rows.Open().Rows)
-	var groups []int32
+	w.hand(reader, state, grown)
+}
+
+func (w *waiting) hand(reader Reader, state Accumulator, grown func()) {
 	for b := reader.Next(); b != nil; b = reader.Next() {
-		groups = column.Resize(groups, b.Len)
+		w.numbers = column.Resize(w.numbers, b.Len)
 		for i, group := range b.Columns[0].Words {
-			groups[i] = int32(group)
+			w.numbers[i] = int32(group)
 		}
-		state.Add(groups, b.Columns[1:width])
+		state.Add(w.numbers, b.Columns[1:1+len(w.call.Args)])
 		grown()
 	}
 }
@@ -120,4 +135,6 @@ func (w *waiting) release() {
 	for _, s := range w.spools {
 		s.Release()
 	}
+	clear(w.spools)
+	clear(w.groups)
 }

@@ -49,7 +49,7 @@ type entry struct {
 
 func (v *vocabulary) reset() {
 	clear(v.entries)
-	*v = vocabulary{entries: v.entries[:0], slots: recycle(v.slots)}
+	*v = vocabulary{entries: v.entries[:0], slots: recycle(v.slots, retainedBytes)}
 	if cap(v.slots) == 0 {
 		v.entries = nil
 	}

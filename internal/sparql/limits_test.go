@@ -10,7 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -25,8 +24,10 @@ func repeat(n int, separator string, item func(i int) string) string {
 
 // chain has n steps along :next, and each node's number under :n. The nodes also
 // lead to each other by :hop, so that a search meets a wide frontier.
-func chain(t *testing.T, n int) *store.Snapshot {
-	s := newStore(t)
+func chain(t *testing.T, n int) *store.Snapshot { return newStore(t).chain(n) }
+
+func (s testStore) chain(n int) *store.Snapshot {
+	t := s.t
 	text := repeat(n, "\n", func(i int) string {
 		return fmt.Sprintf(":x%d :next :x%d ; :n %[1]d ; :hop :x%[3]d, :x%d .", i, i+1, 2*i%n, (2*i+1)%(n/2))
 	})
@@ -197,31 +198,6 @@ func TestLimitStreams(t *testing.T) {
 	q := must(Prepare(parse(t, "SELECT (COUNT(*) AS ?n) { "+huge+" }"), Options{}))(t)
 	if err := drain(t.Context(), q, snap, Input{}); !errors.Is(err, ErrTooManySolutions) {
 		t.Errorf("a count beyond 64 bits ended with %v", err)
-	}
-}
-
-func TestMemoryBudget(t *testing.T) {
-	snap := chain(t, 400)
-	const pairs = "{ ?a :n ?x . ?b :n ?y }"
-	for text, fits := range map[string]bool{
-		"SELECT ?a ?b (CONCAT(STR(?a), STR(?b)) AS ?c) " + pairs:              true,
-		"SELECT ?a ?b " + pairs + " ORDER BY ?y ?x LIMIT 10":                  true,
-		"SELECT ?a ?b " + pairs + " ORDER BY ?y ?x":                           false,
-		"SELECT DISTINCT (CONCAT(STR(?a), STR(?b)) AS ?c) " + pairs:           false,
-		"SELECT ?a ?b (COUNT(*) AS ?n) " + pairs + " GROUP BY ?a ?b":          false,
-		"SELECT (GROUP_CONCAT(STR(?a)) AS ?all) " + pairs:                     false,
-		"SELECT * { :x0 :n ?n { SELECT ?a ?b " + pairs + " LIMIT 1000000 } }": false,
-		"CONSTRUCT { ?a :with ?b } { ?a :n [] . ?b :n [] } ":                  true,
-		"CONSTRUCT { ?a :with ?b, ?x } " + pairs:                              false,
-	} {
-		limit := budget.New("the query", 1<<20, nil)
-		err := drain(budget.With(t.Context(), limit), must(Prepare(parse(t, text), Options{}))(t), snap, Input{})
-		if _, exceeded := errors.AsType[*budget.ExceededError](err); exceeded == fits || fits && err != nil {
-			t.Errorf("%s ended with %v", text, err)
-		}
-		if limit.Used() != 0 {
-			t.Errorf("%s kept %d bytes", text, limit.Used())
-		}
 	}
 }
 

@@ -19,23 +19,25 @@ var rewrite = flag.Bool("rewrite", false, "replace the expected output of the sc
 // TestScripts runs the files in testdata. A case is a command with options, its
 // input, a line "----" and the expected output; a blank line ends it. Each file
 // runs with its data merged and unmerged, and with the optimiser on and off.
-func TestScripts(t *testing.T) {
+func TestScripts(t *testing.T) { runScripts(t, true) }
+
+func runScripts(t *testing.T, withPlans bool) {
 	for _, path := range must(filepath.Glob("testdata/*.txt"))(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			cases := strings.Split(strings.TrimSpace(string(must(os.ReadFile(path))(t))), "\n\n")
 			for _, mode := range []scriptMode{{merged: true}, {}, {merged: true, bottomUp: true}} {
-				s := script{newStore(t), mode}
+				s := script{newStore(t), mode, withPlans}
 				for i, text := range cases {
 					head, want, _ := strings.Cut(text, "\n----")
 					got, applies := s.run(head)
-					if *rewrite && mode == (scriptMode{merged: true}) {
+					if *rewrite && withPlans && mode == (scriptMode{merged: true}) {
 						cases[i] = strings.TrimSpace(head + "\n----\n" + got)
 					} else if applies && got != strings.TrimSpace(want) {
 						t.Errorf("%+v\n%s\n---- got\n%s\n---- want%s", mode, head, got, want)
 					}
 				}
 			}
-			if *rewrite {
+			if *rewrite && withPlans {
 				check(t, os.WriteFile(path, []byte(strings.Join(cases, "\n\n")+"\n"), 0o644))
 			}
 		})
@@ -47,6 +49,7 @@ type scriptMode struct{ merged, bottomUp bool }
 type script struct {
 	testStore
 	scriptMode
+	withPlans bool
 }
 
 // Times are left out of plans, and so is the order of labels, which is the
@@ -98,7 +101,7 @@ func (s script) run(text string) (output string, applies bool) {
 		lines = append(lines, "error: "+err.Error())
 	}
 	isPlan := words[0] == "explain" || words[0] == "analyze"
-	return labelOrder.ReplaceAllStringFunc(abbreviations.Replace(strings.Join(lines, "\n")), sortedList), !isPlan || s.scriptMode == scriptMode{merged: true}
+	return labelOrder.ReplaceAllStringFunc(abbreviations.Replace(strings.Join(lines, "\n")), sortedList), !isPlan || s.withPlans && s.scriptMode == scriptMode{merged: true}
 }
 
 func (s script) query(command string, q *Query, input Input, argTypes []expr.Types) (lines []string, err error) {

@@ -145,7 +145,7 @@ func TestMemoryLimits(t *testing.T) {
 		}
 	}
 	fails("one query", `SELECT * FROM sparql('SELECT * { ?a :n ?x . ?b :n ?y }') ORDER BY x + y`)
-	fails("one query", `SELECT * FROM sparql('SELECT * { ?a :n ?x . ?b :n ?y } ORDER BY (?x + ?y)')`)
+	fails("one query", `SELECT * FROM sparql('SELECT (GROUP_CONCAT(?x + ?y) AS ?all) { ?a :n ?x . ?b :n ?y }')`)
 	const keep = `DECLARE %s SCROLL CURSOR WITH HOLD FOR SELECT repeat('x', 1000) FROM generate_series(1, 750)`
 	c.rows(fmt.Sprintf(keep, "a"))
 	c.rows(fmt.Sprintf(keep, "b"))

@@ -62,7 +62,7 @@ type builder struct {
 	parent *step
 }
 
-func (m *Machine) buildRoot() operator {
+func (m *Machine) buildRoot() iterator {
 	b := &builder{m: m, args: plan.SetOf(m.Plan.Args...), programs: map[*plan.Expr]*expr.Program{}, parent: m.steps}
 	limit := func() uint64 {
 		if m.input.HasLimit {
@@ -75,7 +75,7 @@ func (m *Machine) buildRoot() operator {
 
 // build returns the operator for a node, kept from the outer bindings that it
 // must not see.
-func (b *builder) build(n plan.Node, d demand) operator {
+func (b *builder) build(n plan.Node, d demand) iterator {
 	vars := n.Vars()
 	d.need, d.outer = d.need.Intersect(vars.Possible), d.outer.Intersect(vars.Mentioned)
 	switch n.(type) {
@@ -137,7 +137,7 @@ func unseen(n plan.Node) plan.Set {
 	return nil
 }
 
-func (b *builder) operator(n plan.Node, d demand) operator {
+func (b *builder) iterator(n plan.Node, d demand) iterator {
 	m := b.m
 	switch n := n.(type) {
 	case *plan.Match:
@@ -157,7 +157,7 @@ func (b *builder) operator(n plan.Node, d demand) operator {
 	case *plan.Minus:
 		return b.minus(n, d)
 	case *plan.Filter:
-		return b.filter(n.Conditions, d, func(d demand) operator { return b.build(n.Input, d) })
+		return b.filter(n.Conditions, d, func(d demand) iterator { return b.build(n.Input, d) })
 	case *plan.Extend:
 		return b.extend(n, d)
 	case *plan.Graph:
@@ -175,7 +175,7 @@ func (b *builder) operator(n plan.Node, d demand) operator {
 	case *plan.Slice:
 		return b.slice(n, d)
 	case *plan.Service:
-		return &service{m: m, node: n}
+		return m.newService(n)
 	case *plan.Template:
 		return b.template(n, d)
 	case *plan.Describe:
@@ -185,7 +185,7 @@ func (b *builder) operator(n plan.Node, d demand) operator {
 }
 
 // operand builds a node that runs for each solution of those before it.
-func (b *builder) operand(n plan.Node, d demand) operator {
+func (b *builder) operand(n plan.Node, d demand) iterator {
 	vars := n.Vars()
 	switch n.(type) {
 	case *plan.Values, *plan.Service:
@@ -203,7 +203,7 @@ func (b *builder) operand(n plan.Node, d demand) operator {
 	return b.build(n, d)
 }
 
-func (b *builder) join(n *plan.Join, d demand) operator {
+func (b *builder) join(n *plan.Join, d demand) iterator {
 	lastUse := map[plan.Slot]int{}
 	for i, operand := range n.Operands {
 		for _, slot := range operand.Vars().Mentioned {
@@ -248,7 +248,7 @@ func isVolatile(e *plan.Expr) bool { return e.Volatile }
 
 // each builds an input, and if split is set has it give one solution at a time,
 // so that a volatile expression can differ between equal ones.
-func (b *builder) each(split bool, d demand, input func(demand) operator) operator {
+func (b *builder) each(split bool, d demand, input func(demand) iterator) iterator {
 	if !split {
 		return input(d)
 	}
@@ -256,7 +256,7 @@ func (b *builder) each(split bool, d demand, input func(demand) operator) operat
 	return &oneByOne{m: b.m, input: input(d)}
 }
 
-func (b *builder) filter(conditions []*plan.Expr, d demand, input func(demand) operator) operator {
+func (b *builder) filter(conditions []*plan.Expr, d demand, input func(demand) iterator) iterator {
 	if len(conditions) == 0 {
 		return input(d)
 	}
@@ -269,15 +269,15 @@ func (b *builder) filter(conditions []*plan.Expr, d demand, input func(demand) o
 	return op
 }
 
-func (b *builder) optional(n *plan.Optional, d demand) operator {
+func (b *builder) optional(n *plan.Optional, d demand) iterator {
 	first := d.passing(n.Right.Vars().Mentioned.Union(plan.Reads(n.Conditions)))
 	first.streamed, first.limit = false, d.limit
-	left := b.each(slices.ContainsFunc(n.Conditions, isVolatile), first, func(d demand) operator { return b.build(n.Left, d) })
-	right := b.filter(n.Conditions, d.after(n.Left.Vars().Possible), func(d demand) operator { return b.operand(n.Right, d) })
+	left := b.each(slices.ContainsFunc(n.Conditions, isVolatile), first, func(d demand) iterator { return b.build(n.Left, d) })
+	right := b.filter(n.Conditions, d.after(n.Left.Vars().Possible), func(d demand) iterator { return b.operand(n.Right, d) })
 	return &optional{left: left, right: right}
 }
 
-func (b *builder) minus(n *plan.Minus, d demand) operator {
+func (b *builder) minus(n *plan.Minus, d demand) iterator {
 	l, r := n.Left.Vars(), n.Right.Vars()
 	shared := l.Possible.Intersect(r.Possible)
 	op := &minus{m: b.m, left: b.build(n.Left, d.passing(shared))}
@@ -301,7 +301,7 @@ func bindingsRead(bindings []plan.Binding) plan.Set {
 	return plan.Reads(exprs)
 }
 
-func (b *builder) extend(n *plan.Extend, d demand) operator {
+func (b *builder) extend(n *plan.Extend, d demand) iterator {
 	// A binding that nothing reads or checks is not computed.
 	wanted := map[plan.Slot]bool{}
 	var live []plan.Binding
@@ -327,7 +327,7 @@ func (b *builder) extend(n *plan.Extend, d demand) operator {
 			op.aliases, below = append(op.aliases, alias{copied, original}), below.after(plan.Set{original})
 		}
 	}
-	op.input = b.each(volatile, below, func(d demand) operator { return b.build(n.Input, d) })
+	op.input = b.each(volatile, below, func(d demand) iterator { return b.build(n.Input, d) })
 	for _, binding := range live {
 		a := assignment{Binding: binding}
 		if binding.Expr != nil {
@@ -349,7 +349,7 @@ func (b *builder) tagFor(slot plan.Slot, d demand) store.ID {
 	return looseTag
 }
 
-func (b *builder) graph(n *plan.Graph, d demand) operator {
+func (b *builder) graph(n *plan.Graph, d demand) iterator {
 	d.streamed = d.streamed && !n.Name.IsVariable()
 	if n.Name.IsVariable() {
 		b.m.pinned[n.Active] = 1
@@ -358,5 +358,7 @@ func (b *builder) graph(n *plan.Graph, d demand) operator {
 	}
 	input := b.build(n.Input, d)
 	source, _ := lead(input).(*match)
-	return &eachGraph{m: b.m, node: n, input: input, index: graphIndex{source: source, active: n.Active}}
+	g := &eachGraph{m: b.m, node: n, input: input, index: graphIndex{source: source, active: n.Active}}
+	b.m.shared.OnStop(g.index.clear)
+	return g
 }

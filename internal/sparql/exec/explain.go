@@ -10,12 +10,13 @@ import (
 	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sparql/idrange"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 // step is an operator as Explain shows it. It also measures the operator.
 type step struct {
 	// A step has an operator with its node, or just a title.
-	operator
+	iterator
 	node     plan.Node
 	title    string
 	outer    plan.Set
@@ -27,37 +28,37 @@ type step struct {
 
 func (s *step) open() {
 	start := time.Now()
-	s.operator.open()
+	s.iterator.open()
 	s.opens++
 	s.time += time.Since(start)
 }
 
 func (s *step) next() uint64 {
 	start := time.Now()
-	n := s.operator.next()
+	n := s.iterator.next()
 	s.solutions = checked.Plus(s.solutions, n)
 	s.time += time.Since(start)
 	return n
 }
 
 // untraced returns the operator that does op's work.
-func untraced(op operator) operator {
+func untraced(op iterator) iterator {
 	if s, ok := op.(*step); ok {
-		return s.operator
+		return s.iterator
 	}
 	return op
 }
 
 // traced builds a node's operator, in a step if the machine is traced.
-func (b *builder) traced(n plan.Node, d demand) operator {
+func (b *builder) traced(n plan.Node, d demand) iterator {
 	if b.parent == nil {
-		return b.operator(n, d)
+		return b.iterator(n, d)
 	}
 	parent, s := b.parent, &step{node: n, outer: d.outer}
 	b.parent = s
-	s.operator = b.operator(n, d)
+	s.iterator = b.iterator(n, d)
 	b.parent = parent
-	if len(s.children) == 1 && operator(s.children[0]) == s.operator {
+	if len(s.children) == 1 && iterator(s.children[0]) == s.iterator {
 		s = s.children[0] // the node needed no operator
 	}
 	parent.children = append(parent.children, s)
@@ -65,7 +66,7 @@ func (b *builder) traced(n plan.Node, d demand) operator {
 }
 
 // under builds a node, below a title if the machine is traced.
-func (b *builder) under(title string, n plan.Node, d demand) operator {
+func (b *builder) under(title string, n plan.Node, d demand) iterator {
 	if parent := b.parent; parent != nil {
 		b.parent = &step{title: title}
 		parent.children = append(parent.children, b.parent)
@@ -78,13 +79,14 @@ func (b *builder) under(title string, n plan.Node, d demand) operator {
 // and times if it has run.
 func (m *Machine) Explain() (lines []string, err error) {
 	defer m.settle(&err)
+	defer sqlerr.Catch(&err)
 	defer blockfile.Recover(&err)
 	ran := m.state != started
 	var visit func(steps []*step, indent string)
 	visit = func(steps []*step, indent string) {
 		for _, s := range steps {
 			description := m.describeStep(s)
-			if ran && s.operator != nil {
+			if ran && s.iterator != nil {
 				description[0] += s.measures()
 			}
 			lines = append(lines, indent+description[0])
@@ -110,12 +112,12 @@ func (s *step) measures() string {
 func (m *Machine) name(slot plan.Slot) string { return m.Plan.Name(slot) }
 
 func (m *Machine) describeStep(s *step) []string {
-	switch op := s.operator.(type) {
+	switch op := s.iterator.(type) {
 	case nil:
 		return []string{s.title}
 	case *match:
 		return op.describe(s)
-	case *order:
+	case interface{ prepare() uint64 }:
 		if limit := op.prepare(); limit != unlimited {
 			return []string{fmt.Sprintf("%s, keeping the top %d", m.Plan.Describe(s.node), limit)}
 		}

@@ -120,7 +120,7 @@ func (c *computation) id() store.ID {
 // probe asks whether an operator has a solution under the row's bindings.
 type probe struct {
 	m     *Machine
-	input operator
+	input iterator
 	// given are the variables that act as parameters inside, if bound.
 	given     plan.Set
 	mentioned plan.Set

@@ -3,6 +3,7 @@ package exec
 import (
 	"slices"
 
+	"github.com/tpgwire/tpgwire/internal/operator"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -15,14 +16,13 @@ type graphIndex struct {
 	// source is the match that every solution in a graph starts from, or nil.
 	source *match
 	active plan.Slot
-	run    uint64
 	tried  uint64
 
-	// terms chains the numbers of the graphs by the term that they have for slot.
-	terms      *index
+	// pairs has each term that a graph has for slot, and that graph. It is nil until built.
+	pairs      *table
+	byTerm     operator.Lookup
 	slot       plan.Slot
 	candidates []store.ID
-	size, seen int
 }
 
 // leastIndexedGraphs is the number of graphs that it is always cheap to try.
@@ -34,20 +34,16 @@ func (x *graphIndex) graphs(m *Machine) []store.ID {
 	if x.source == nil || len(all) < leastIndexedGraphs {
 		return all
 	}
-	if x.run != m.run {
-		x.run, x.tried, x.terms = m.run, 0, nil
-	}
-	if x.tried += uint64(len(all)); x.terms == nil && x.tried > m.snap.Size()+uint64(len(all)) {
+	if x.tried += uint64(len(all)); x.pairs == nil && x.tried > m.snap.Size()+uint64(len(all)) {
 		x.build(m, all)
 	}
-	if x.terms == nil || m.row[x.slot] == 0 {
+	if x.pairs == nil || m.row[x.slot] == 0 {
 		return all
 	}
 	x.candidates = x.candidates[:0]
-	if key, found := x.terms.keys.Find(m.row[x.slot : x.slot+1]); found {
-		for at := x.terms.first[key]; at != 0; at = x.terms.following[at-1] {
-			x.candidates = append(x.candidates, all[x.terms.rows[at-1]])
-		}
+	x.byTerm.Seek([]int64{int64(m.row[x.slot])})
+	for b, row := x.byTerm.Next(); b != nil; b, row = x.byTerm.Next() {
+		x.candidates = append(x.candidates, store.ID(b.Columns[1].Words[row]))
 	}
 	return x.candidates
 }
@@ -58,17 +54,28 @@ func (x *graphIndex) build(m *Machine, all []store.ID) {
 		if dim < 0 || t.Graph != x.active {
 			continue
 		}
-		x.terms, x.slot, x.size = newIndex([]byte{1}), t.free[dim], 0
-		for number, graph := range all {
+		x.slot = t.free[dim]
+		x.pairs = new(m.newTable([]plan.Slot{x.slot, x.active}))
+		for _, graph := range all {
 			t.sliceConstants(m, graph)
 			for term := range t.base.Keys(dim) {
-				m.tick()
-				x.terms.add([]store.ID{term}, number)
-				x.size += indexEntryBytes + 8
+				x.pairs.addUnbound()
+				x.pairs.set(0, term)
+				x.pairs.set(1, graph)
+				x.pairs.rowAdded(m)
 			}
 			m.tick()
-			m.hold(&x.seen, x.size)
 		}
+		x.pairs.flush()
+		x.byTerm.Load(x.pairs.spool, []int{0})
 		return
 	}
+}
+
+func (x *graphIndex) clear() {
+	if x.pairs != nil {
+		x.byTerm.Release()
+		x.pairs.clear()
+	}
+	x.tried, x.pairs = 0, nil
 }

@@ -100,7 +100,7 @@ func (m *Machine) graph(id store.ID) hypertrie.Node {
 type eachGraph struct {
 	m     *Machine
 	node  *plan.Graph
-	input operator
+	input iterator
 	index graphIndex
 	// left lists the graphs still to come.
 	left    []store.ID

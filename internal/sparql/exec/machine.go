@@ -6,6 +6,9 @@
 // paths. Where seeing an outer binding would change an operator's bottom-up
 // meaning, a shield hides it and checks it afterwards.
 //
+// What must gather solutions (a sort, a group, DISTINCT, the stored side of a join)
+// hands them in batches to package operator, which spills past the budget.
+//
 // A Machine is a plan's operators with all their state. It is built once and
 // run many times, keeping what depends only on the snapshot: the constants' ids
 // and the slices by them.
@@ -16,17 +19,18 @@ import (
 	"errors"
 
 	"github.com/tpgwire/tpgwire/internal/blockfile"
-	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/checked"
+	"github.com/tpgwire/tpgwire/internal/operator"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/sparql/idrange"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
-// operator is a source of solutions. An error unwinds through Machine.fail.
-type operator interface {
+// iterator is an operator: a source of solutions. An error unwinds through Machine.fail.
+type iterator interface {
 	// open starts anew, under the bindings now in the row.
 	open()
 	// next puts a solution in the row and returns its multiplicity. At the end it
@@ -70,7 +74,7 @@ func (b Batch) Len() int { return len(b.Counts) }
 // Machine runs one plan, one run at a time.
 type Machine struct {
 	Config
-	root operator
+	root iterator
 	// steps describes the operators, if the machine was built to be explained.
 	steps *step
 
@@ -102,10 +106,12 @@ type Machine struct {
 	ticks     uint
 	batch     Batch
 
-	budget *budget.Budget
-	// held is the memory that operators have grown into, and charged what of it
-	// the budget has been asked for.
-	held, charged int64
+	shared *operator.Run
+	// gatherers counts its operators, which divide the memory that is kept between runs.
+	gatherers int
+	// held is the memory that has grown and cannot spill, such as a path's visited nodes.
+	held   int64
+	memory operator.Account
 }
 
 type state uint8
@@ -126,35 +132,39 @@ func New(config Config, traced bool) (_ *Machine, err error) {
 		decoders:  make([]*decoder, slots),
 		constants: make([]store.ID, len(config.Plan.Constants)),
 	}
-	m.eval.Env = (*environment)(m)
+	m.eval.Env, m.shared = (*environment)(m), operator.NewRun()
+	m.memory, m.termMemory = m.shared.NewAccount(), m.shared.NewAccount()
 	if traced {
 		m.steps = &step{}
 	}
-	defer m.settle(&err)
+	defer sqlerr.Catch(&err)
 	m.root = m.buildRoot()
+	m.shared.Retain = max(m.shared.Retain, maxIdleBytes/max(2*m.gatherers, 1))
 	return m, nil
 }
 
 // Start begins a run, which Stop must end.
 func (m *Machine) Start(ctx context.Context, snap *store.Snapshot, input Input) (err error) {
 	defer m.settle(&err)
+	defer sqlerr.Catch(&err)
 	defer blockfile.Recover(&err)
-	m.ctx, m.input, m.err = ctx, input, nil
+	// A panic must leave the machine unfit for another run.
+	m.ctx, m.input, m.err = ctx, input, errInterrupted
+	m.shared.Start(ctx, snap)
 	m.check(ctx.Err())
-	m.budget = nil
 	m.run++
 	m.forgetComputed()
 	if version := snap.Version(); snap != m.snap || version != m.version {
 		m.adopt(snap, version)
 	}
-	m.charge()
+	m.memory.Hold(m.held)
 	m.eval.Reset()
 	m.eval.Query = ctx
 	clear(m.row)
 	for i, slot := range m.Plan.Args {
 		m.row[slot], m.pinned[slot] = m.intern(input.Args[i]), 1
 	}
-	m.remaining, m.state = unlimited, started
+	m.remaining, m.state, m.err = unlimited, started, nil
 	if input.HasLimit {
 		m.remaining = input.Limit
 	}
@@ -188,17 +198,19 @@ func (m *Machine) Next() (_ Batch, err error) {
 		return Batch{}, m.err
 	}
 	defer m.settle(&err)
+	defer sqlerr.Catch(&err)
 	defer blockfile.Recover(&err)
 	m.forgetPassing()
-	if m.state == started && m.remaining > 0 {
+	// A panic must leave the machine finished, and unfit for another run.
+	opens := m.state == started && m.remaining > 0
+	m.state, m.err = finished, errInterrupted
+	if opens {
 		m.root.open()
 	} else {
 		m.check(m.ctx.Err())
 	}
-	// A panic must leave the machine finished, and unfit for another run.
-	m.state, m.err = finished, errInterrupted
 	ids, counts, more := m.batch.IDs[:0], m.batch.Counts[:0], m.remaining > 0
-	for more && len(counts) < batchRows && !m.passingIsFull() {
+	for more && len(counts) < m.shared.BatchRows && !m.passingIsFull() {
 		n := min(m.root.next(), m.remaining)
 		if n == 0 {
 			more = false
@@ -206,6 +218,9 @@ func (m *Machine) Next() (_ Batch, err error) {
 		}
 		for _, slot := range m.Plan.Output {
 			ids = append(ids, m.row[slot])
+		}
+		if m.spilled != nil {
+			m.fetch(ids[len(ids)-len(m.Plan.Output):])
 		}
 		counts = append(counts, n)
 		if m.input.HasLimit {
@@ -225,10 +240,11 @@ func (m *Machine) Next() (_ Batch, err error) {
 
 // Stop ends a run and reports whether the machine is worth keeping for another.
 func (m *Machine) Stop() bool {
-	m.budget.Give(m.charged)
-	m.charged, m.state = 0, finished
-	m.ctx, m.eval.Query, m.input, m.budget = nil, nil, Input{}, nil
-	return m.err == nil && m.held <= maxIdleBytes && m.steps == nil
+	m.memory.Release()
+	m.termMemory.Release()
+	m.shared.Stop()
+	m.ctx, m.eval.Query, m.input, m.state = nil, nil, Input{}, finished
+	return m.err == nil && m.held+m.lastingBytes() <= maxIdleBytes && m.steps == nil
 }
 
 // ErrTooManySolutions reports a count that does not fit in 64 bits.
@@ -236,10 +252,8 @@ var ErrTooManySolutions = errors.New("the number of solutions exceeds the limit 
 
 var errInterrupted = errors.New("the query was interrupted")
 
-// failure carries an error from inside the operators to the exported method.
-type failure struct{ err error }
-
-func (m *Machine) fail(err error) { panic(failure{err}) }
+// fail unwinds to the exported method.
+func (m *Machine) fail(err error) { sqlerr.Throw(err) }
 
 func (m *Machine) check(err error) {
 	if err != nil {
@@ -247,16 +261,8 @@ func (m *Machine) check(err error) {
 	}
 }
 
-// settle turns a failure into the run's final error.
+// settle makes an error the end of the run.
 func (m *Machine) settle(err *error) {
-	if cause := recover(); cause != nil {
-		failed, ok := cause.(failure)
-		if !ok {
-			m.state, m.err = finished, errInterrupted
-			panic(cause)
-		}
-		*err = failed.err
-	}
 	if *err != nil {
 		m.state, m.err = finished, *err
 	}
@@ -279,20 +285,7 @@ func (m *Machine) hold(seen *int, now int) {
 	if now != *seen {
 		m.held += int64(now - *seen)
 		*seen = now
-		m.charge()
-	}
-}
-
-// charge asks the budget for what is held, in steps, so that a small query
-// never has to.
-func (m *Machine) charge() {
-	const step = 32 << 10
-	if owed := m.held - m.charged; owed >= step {
-		if m.budget == nil {
-			m.budget = budget.From(m.ctx)
-		}
-		m.check(m.budget.Take(owed))
-		m.charged = m.held
+		m.memory.Hold(m.held)
 	}
 }
 

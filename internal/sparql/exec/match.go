@@ -6,6 +6,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/einsum"
 	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/column"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/idrange"
@@ -52,6 +53,9 @@ type match struct {
 	pull int
 	one  [1]uint64
 
+	// overflow is set once the einsum has no more room to tell rows apart.
+	overflow *overflow
+
 	leaf     hypertrie.Edges
 	leafKeys []store.ID
 }
@@ -86,6 +90,9 @@ type domain struct {
 func (b *builder) match(n *plan.Match, d demand) *match {
 	op := &match{m: b.m, node: n, need: d.need, distinct: d.anyCount, conditions: b.conditions(n.Filters)}
 	op.partial, op.atRoot, op.limit = d.mayStop || d.repeated, d.atRoot, d.limit
+	if op.distinct || len(n.Triples) > 1 {
+		b.m.shared.OnStop(op.close)
+	}
 	op.triples = make([]triple, len(n.Triples))
 	for i, t := range n.Triples {
 		op.triples[i].Triple = t
@@ -154,6 +161,7 @@ func (m *Machine) equalTo(f algebra.Func, id store.ID, buffer idrange.Set) idran
 
 func (op *match) open() {
 	op.fixed = op.fixed[:0]
+	op.endOverflow()
 	op.rows, op.at, op.more, op.pull = 0, 0, false, firstPull
 	op.m.tick()
 	if op.sieved {
@@ -291,13 +299,17 @@ func (op *match) openEinsum(v *variant) {
 	case op.distinct && len(v.spec.Result) == 0:
 		found, err := v.cursor.Exists()
 		op.m.check(err)
-		op.give(uint64(mark(found)))
+		op.give(uint64(column.Bit(found)))
 	default:
 		count, err := v.cursor.Count()
 		if errors.Is(err, einsum.ErrOverflow) {
 			count, err = unlimited, nil
 		}
-		op.m.check(err)
+		if op.m.check(err); v.cursor.Crowded() {
+			for op.overflow = v.beginOverflow(op.m); count < op.enough() && op.overflow.next(); {
+				count += uint64(op.overflow.batch.Len)
+			}
+		}
 		op.give(count)
 	}
 }
@@ -316,11 +328,29 @@ func (op *match) reset(v *variant, within idrange.Set) {
 		}
 		v.ranges[order.Label] = within
 	}
-	input := einsum.Input{Nodes: v.nodes, Ranges: v.ranges, Filter: v.filter}
-	if op.limit != nil {
-		input.Enough = op.limit()
+	input := einsum.Input{Nodes: v.nodes, Ranges: v.ranges, Filter: v.filter, Enough: op.enough()}
+	if op.distinct {
+		input.Room = op.m.shared.Room()
+		op.endOverflow()
+		v.cursor.Close()
 	}
 	v.cursor.Reset(op.m.ctx, input)
+}
+
+func (op *match) enough() uint64 {
+	if op.limit == nil {
+		return unlimited
+	}
+	return op.limit()
+}
+
+func (op *match) close() {
+	op.overflow = nil
+	for _, v := range op.variants {
+		if v.cursor != nil {
+			v.cursor.Close()
+		}
+	}
 }
 
 // skip drops the remaining solutions whose ordered variable lies in a run of
@@ -357,6 +387,34 @@ func (op *match) next() uint64 {
 	return op.counts[at]
 }
 
+// copyTo appends the next n of the rows at hand to a batch, without putting them in the row.
+func (op *match) copyTo(b *batcher, n int) {
+	written := op.current.written
+	for c, v := range b.Columns[:len(b.slots)+1] {
+		v.Words = column.Grow(v.Words, n)[:b.Len+n]
+		words, same := v.Words[b.Len:], int64(1)
+		if c < len(b.slots) {
+			if at := slices.Index(written, b.slots[c]); at >= 0 {
+				keys := op.keys[op.at*len(written)+at:]
+				for i := range words {
+					words[i] = int64(keys[i*len(written)])
+				}
+				continue
+			}
+			same = int64(op.m.row[b.slots[c]])
+		} else if op.counts != nil {
+			for i := range words {
+				words[i] = int64(op.counts[op.at+i])
+			}
+			continue
+		}
+		for i := range words {
+			words[i] = same
+		}
+	}
+	op.at, b.Len = op.at+n, b.Len+n
+}
+
 func (op *match) refill() bool {
 	if !op.more {
 		return false
@@ -365,6 +423,8 @@ func (op *match) refill() bool {
 	if op.current.isLeaf {
 		op.pull = min(4*op.pull, batchRows)
 		op.pullLeaf(op.keys[op.rows-1] + 1)
+	} else if op.overflow != nil || op.current.cursor.Crowded() {
+		op.pullOverflow()
 	} else {
 		batch, err := op.current.cursor.Next(op.pull)
 		op.m.check(err)

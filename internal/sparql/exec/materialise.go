@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
-	"github.com/tpgwire/tpgwire/internal/sparql/idset"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -39,13 +38,14 @@ func (b *builder) materialise(n plan.Node, d demand) *relation {
 	at := d.alone(columns)
 	at.anyCount = d.anyCount && !m.Plan.BottomUp
 	input := b.under("Materialise", n, at)
-	r := &relation{m: m, table: table{columns: columns}}
+	r := m.newRelation(columns)
+	m.shared.OnStop(r.clear)
 	params := parameters{slots: d.params.Intersect(vars.Mentioned)}
 	outer := d.outer.Intersect(vars.Mentioned)
 	var saved []store.ID
-	r.fill = func() bool {
+	r.fill = func() {
 		if !params.changed(m) {
-			return false
+			return
 		}
 		saved = m.save(saved[:0], outer)
 		for _, slot := range outer {
@@ -55,17 +55,18 @@ func (b *builder) materialise(n plan.Node, d demand) *relation {
 		}
 		r.clear()
 		input.open()
-		for count := input.next(); count > 0; count = input.next() {
-			r.add(m, count)
+		for r.pull(m, input, m.shared.BatchRows) {
+			m.poll()
+			r.flush()
 		}
+		r.seal()
 		m.restore(saved, outer)
-		return true
 	}
 	return r
 }
 
 // isolate builds a node that outer bindings cannot simply flow into.
-func (b *builder) isolate(n plan.Node, d demand) operator {
+func (b *builder) isolate(n plan.Node, d demand) iterator {
 	keys, singles := singleLookups(n, d)
 	if singles == 0 || b.hedging || b.m.Plan.BottomUp {
 		return b.materialise(n, d)
@@ -98,28 +99,33 @@ func singleLookups(n plan.Node, d demand) (keys plan.Set, singles int) {
 // lookup joins the row with a node. It computes the solutions that the row asks
 // for while its keys are few and different, and then all of them at once.
 type lookup struct {
-	operator
+	iterator
 	m        *Machine
-	one, all operator
+	one, all iterator
 	keys     plan.Set
 	singles  int
-	asked    idset.Table
-	key      []store.ID
-	run      uint64
+	// asked has the keys so far, one after the other.
+	asked []store.ID
+	run   uint64
 }
 
 func (l *lookup) open() {
 	if l.run != l.m.run {
-		l.run, l.operator = l.m.run, l.one
-		l.asked.Reset(len(l.keys))
+		l.run, l.iterator, l.asked = l.m.run, l.one, l.asked[:0]
 	}
-	if l.operator == l.one {
-		l.key = l.m.save(l.key[:0], l.keys)
-		if number, fresh := l.asked.Add(l.key); !fresh || number == l.singles || slices.Contains(l.key, 0) {
-			l.operator = l.all
+	if l.iterator == l.one {
+		before := len(l.asked)
+		l.asked = l.m.save(l.asked, l.keys)
+		key := l.asked[before:]
+		few := before < l.singles*len(key) && !slices.Contains(key, 0)
+		for at := 0; few && at < before; at += len(key) {
+			few = !slices.Equal(l.asked[at:][:len(key)], key)
+		}
+		if !few {
+			l.iterator = l.all
 		}
 	}
-	l.operator.open()
+	l.iterator.open()
 }
 
 // replay records the solutions of an operand that shares no variable with those
@@ -129,7 +135,7 @@ type replay struct {
 	table
 	emitter
 	m      *Machine
-	input  operator
+	input  iterator
 	params parameters
 	mode   replayMode
 	at     int
@@ -145,12 +151,14 @@ const (
 
 const maxReplayedRows = 1 << 16
 
-func (b *builder) replay(n plan.Node, d demand) operator {
+func (b *builder) replay(n plan.Node, d demand) iterator {
 	vars := n.Vars()
 	d.streamed, d.equalities = false, nil
 	input := b.build(n, d)
 	params := parameters{slots: d.outer.Intersect(vars.Mentioned)}
-	return &replay{m: b.m, input: input, params: params, table: table{columns: d.need.Intersect(vars.Possible)}}
+	r := &replay{m: b.m, input: input, params: params, table: b.m.newTable(d.need.Intersect(vars.Possible))}
+	b.m.shared.OnStop(r.clear)
+	return r
 }
 
 func (r *replay) open() {
@@ -168,7 +176,7 @@ func (r *replay) open() {
 	}
 	if r.mode == replaying {
 		r.at = 0
-		r.start(r.m, r.columns)
+		r.start(r.m, r.slots)
 	} else {
 		r.input.open()
 	}
@@ -176,22 +184,26 @@ func (r *replay) open() {
 
 func (r *replay) next() uint64 {
 	if r.mode == replaying {
-		if r.at == r.len() {
-			return r.finish(r.m, r.columns)
+		if r.at == r.size() {
+			return r.finish(r.m, r.slots)
 		}
-		r.emit(r.m, r.columns, r.row(r.at))
+		b, row := r.row(r.at)
 		r.at++
-		return r.counts[r.at-1]
+		r.emit(r.m, r.slots, b, row)
+		return r.count(b, row)
 	}
 	n := r.input.next()
 	switch {
 	case r.mode == recomputing:
 	case n == 0:
 		r.mode = replaying
-	case r.len() == maxReplayedRows:
+		r.seal()
+	case r.size() == maxReplayedRows:
 		r.mode = recomputing
+		r.clear()
 	default:
 		r.add(r.m, n)
+		r.rowAdded(r.m)
 	}
 	return n
 }

@@ -9,7 +9,7 @@ import (
 // join opens each input for each solution of the one before.
 type join struct {
 	m      *Machine
-	inputs []operator
+	inputs []iterator
 	// counts[i] is the multiplicity of the solution that inputs[i] was opened for.
 	counts []uint64
 	depth  int
@@ -40,7 +40,7 @@ func (j *join) next() uint64 {
 
 type union struct {
 	m       *Machine
-	inputs  []operator
+	inputs  []iterator
 	current int
 }
 
@@ -63,7 +63,7 @@ func (u *union) next() uint64 {
 }
 
 type optional struct {
-	left, right operator
+	left, right iterator
 	// count is the multiplicity of the left solution that right is open for, or 0.
 	count uint64
 }
@@ -94,7 +94,7 @@ func (o *optional) next() uint64 {
 
 type minus struct {
 	m        *Machine
-	left     operator
+	left     iterator
 	excludes func() bool
 }
 
@@ -111,7 +111,7 @@ func (s *minus) next() uint64 {
 
 type filter struct {
 	m          *Machine
-	input      operator
+	input      iterator
 	conditions []*condition
 }
 
@@ -129,7 +129,7 @@ func (f *filter) next() uint64 {
 // oneByOne gives each solution with a multiplicity of 1.
 type oneByOne struct {
 	m     *Machine
-	input operator
+	input iterator
 	left  uint64
 }
 
@@ -158,7 +158,7 @@ type alias struct{ copied, original plan.Slot }
 
 type extend struct {
 	m           *Machine
-	input       operator
+	input       iterator
 	assignments []assignment
 	assigned    []plan.Slot
 	// An outer binding of an alias is lent to the original, to narrow the input.
@@ -216,7 +216,7 @@ func (e *extend) assign() bool {
 // joins them with the solutions afterwards.
 type shield struct {
 	m      *Machine
-	input  operator
+	input  iterator
 	slots  plan.Set
 	hidden []store.ID
 	// filled are the slots that the input left unbound in the current solution.

@@ -1,91 +1,64 @@
 package exec
 
 import (
-	"cmp"
-	"slices"
+	"math"
 
 	"github.com/tpgwire/tpgwire/internal/checked"
-	"github.com/tpgwire/tpgwire/internal/sparql/expr"
-	"github.com/tpgwire/tpgwire/internal/sparql/idset"
+	"github.com/tpgwire/tpgwire/internal/column"
+	"github.com/tpgwire/tpgwire/internal/operator"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
-// order sorts its input, stably. Under a limit it keeps only the top rows: it
-// sorts and cuts whenever twice as many have gathered, and from then on turns
-// away whatever does not beat the last one kept.
-type order struct {
-	table
-	emitter
-	m     *Machine
-	input operator
-	// The first columns of the table are the keys.
-	keys  []sortKey
-	limit func() uint64
-	// ties keeps the rows that tie with the last, and drops all others.
-	ties bool
+// ranking is an input whose best solutions are wanted.
+type ranking struct {
+	m         *Machine
+	input     iterator
+	keys      []plan.SortKey
+	collation *collation
+	limit     func() uint64
 	// sources lead the input in turn, and can give their rows by the first key's id.
 	sources []*match
 	inOrder bool
-
-	// last is the last row kept, or -1 while fewer than the limit have been seen.
-	last   int
-	sorted []int32
-	at     int
-
-	// The sort's working memory.
-	ranks      []uint64
-	distinct   idset.Table
-	values     []expr.Value
-	byValue    []int32
-	rankOf     []uint64
-	spare      table
-	workingSet int
 }
 
-type sortKey struct {
-	plan.SortKey
-	// candidate and cutoff decode the two sides of a comparison with the last row.
-	candidate, cutoff decoder
-}
-
-func (b *builder) order(n *plan.Order, d demand) operator {
-	o := &order{m: b.m, limit: d.limit, ties: n.Firsts}
-	if n.Firsts {
-		o.limit = func() uint64 { return 1 }
-	}
+func (b *builder) order(n *plan.Order, d demand) iterator {
+	m := b.m
+	var slots []plan.Slot
 	for _, key := range n.Keys {
-		o.keys, o.columns = append(o.keys, sortKey{SortKey: key}), append(o.columns, key.Slot)
+		slots = append(slots, key.Slot)
 	}
-	sortedBy := plan.SetOf(o.columns...)
-	o.columns = append(o.columns, d.need.Without(sortedBy)...)
+	sortedBy := plan.SetOf(slots...)
 	at := d.alone(d.need.Union(sortedBy))
 	at.anyCount = d.anyCount
-	o.input = b.build(n.Input, at)
-	if b.m.Plan.BottomUp {
-		o.limit = nil
-	} else {
-		o.findSources(o.input)
+	r := ranking{m: m, input: b.build(n.Input, at), keys: n.Keys, collation: m.newCollation()}
+	if !m.Plan.BottomUp {
+		r.limit = d.limit
+		r.findSources(r.input)
 	}
-	return o
+	if n.Firsts {
+		r.limit = func() uint64 { return 1 }
+		return &firsts{ranking: r}
+	}
+	return newOrder(r, append(slots, d.need.Without(sortedBy)...))
 }
 
-func (o *order) findSources(op operator) {
+func (r *ranking) findSources(op iterator) {
 	switch op := lead(op).(type) {
 	case *match:
-		if key := o.keys[0].Slot; op.node.WorthOrdering(key) && op.need.Has(key) {
-			o.sources = append(o.sources, op)
+		if key := r.keys[0].Slot; op.node.WorthOrdering(key) && op.need.Has(key) {
+			r.sources = append(r.sources, op)
 		}
 	case *union:
 		for _, input := range op.inputs {
-			o.findSources(input)
+			r.findSources(input)
 		}
 	}
 }
 
 // source returns the match that led to the current row, if it goes in order.
-func (o *order) source() *match {
-	for op := o.input; ; {
+func (r *ranking) source() *match {
+	for op := r.input; ; {
 		switch at := lead(op).(type) {
 		case *match:
 			if at.order == nil {
@@ -101,7 +74,7 @@ func (o *order) source() *match {
 }
 
 // lead returns the operator whose solutions op extends or drops, in their order.
-func lead(op operator) operator {
+func lead(op iterator) iterator {
 	switch op := untraced(op).(type) {
 	case *optional:
 		return lead(op.left)
@@ -120,219 +93,162 @@ func lead(op operator) operator {
 	}
 }
 
-const (
-	// maxOrderedLimit is the greatest limit for which an einsum is made to go in order.
-	maxOrderedLimit = 100_000
-	// leastBetweenCuts keeps a small limit from sorting after every row.
-	leastBetweenCuts = 32
-)
+// maxOrderedLimit is the greatest limit for which an einsum is made to go in order.
+const maxOrderedLimit = 100_000
 
 // prepare returns this run's limit, and tells the sources whether to go in order.
-func (o *order) prepare() uint64 {
+func (r *ranking) prepare() uint64 {
 	limit := uint64(unlimited)
-	if o.limit != nil {
-		limit = o.limit()
+	if r.limit != nil {
+		limit = r.limit()
 	}
-	o.inOrder = len(o.sources) > 0 && limit <= maxOrderedLimit
-	for _, source := range o.sources {
-		if source.order = nil; o.inOrder {
-			source.order = &o.keys[0].SortKey
+	r.inOrder = len(r.sources) > 0 && limit <= maxOrderedLimit
+	for _, source := range r.sources {
+		if source.order = nil; r.inOrder {
+			source.order = &r.keys[0]
 		}
 	}
 	return limit
 }
 
-func (o *order) open() {
-	m := o.m
-	limit := o.prepare()
-	o.clear()
-	o.last, o.at, o.sorted = -1, 0, o.sorted[:0]
-	if o.start(m, o.columns); limit == 0 {
-		return
-	}
-	var gathered uint64
-	o.input.open()
-	for n := o.input.next(); n > 0; n = o.input.next() {
-		if o.last >= 0 && !o.beatsLast() {
-			continue
+// relate returns the order of the row and a solution, given by its keys. If the first
+// key puts the row later, so it does the rest of its run of ids, which is skipped.
+func (r *ranking) relate(other []store.ID) int {
+	r.m.tick()
+	for i, key := range r.keys {
+		id := r.m.row[key.Slot]
+		relation := r.collation.compare(id, other[i])
+		if key.Descending {
+			relation = -relation
 		}
-		o.add(m, n)
-		gathered = checked.Plus(gathered, n)
-		if limit != unlimited && gathered >= limit && (o.last < 0 || o.len() >= 2*o.last+leastBetweenCuts) {
-			o.cut(limit)
+		if relation > 0 && i == 0 && r.inOrder {
+			r.skipRun(id)
+		}
+		if relation != 0 {
+			return relation
 		}
 	}
-	if o.ties {
-		o.cut(limit)
-	}
-	o.sort()
+	return 0
 }
 
-// beatsLast reports whether the row sorts before the last one kept.
-func (o *order) beatsLast() bool {
-	m, last := o.m, o.row(o.last)
-	m.tick()
-	for i := range o.keys {
-		key := &o.keys[i]
-		id := m.row[key.Slot]
-		relation := key.compare(m, id, last[i])
-		if relation == 0 {
-			continue
-		}
-		beats := relation < 0 != key.Descending
-		if !beats && i == 0 && o.inOrder {
-			o.skipRun(id)
-		}
-		return beats
-	}
-	return o.ties
-}
-
-// skipRun passes over what follows a term in its run of ids, which is no better.
-func (o *order) skipRun(id store.ID) {
-	if source := o.source(); source != nil {
-		if run, ok := o.m.layout.Ordered(id); ok {
+func (r *ranking) skipRun(id store.ID) {
+	if source := r.source(); source != nil {
+		if run, ok := r.m.layout.Ordered(id); ok {
 			source.skip(run)
 		}
 	}
 }
 
-func (k *sortKey) compare(m *Machine, a, b store.ID) int {
-	if a == b || min(a, b) >= naturalTag || max(a, b) <= m.strings.High {
-		return cmp.Compare(a, b)
-	}
-	return expr.Compare(k.candidate.value(m, a), k.cutoff.value(m, b))
+// firsts drops the solutions that sort after an earlier one.
+type firsts struct {
+	ranking
+	best []store.ID
 }
 
-// cut keeps the rows that make up the first limit solutions.
-func (o *order) cut(limit uint64) {
-	o.sort()
-	kept := &o.spare
-	kept.columns = o.columns
-	kept.clear()
-	var sum uint64
-	for _, i := range o.sorted {
-		if sum >= limit && (!o.ties || !slices.Equal(o.ranksOf(i), o.ranksOf(o.sorted[0]))) {
-			break
-		}
-		kept.cells = append(kept.cells, o.row(int(i))...)
-		kept.end(o.m, o.counts[i])
-		sum = checked.Plus(sum, o.counts[i])
-	}
-	o.table, o.spare = o.spare, o.table
-	o.last = o.len() - 1
+func (f *firsts) open() {
+	f.prepare()
+	f.best = f.best[:0]
+	f.input.open()
 }
 
-// sort lists the rows in order. It compares ranks, so that each distinct term
-// is decoded once at most.
-func (o *order) sort() {
-	m, rows, width := o.m, o.len(), len(o.keys)
-	o.account(rows*(8*width+4), 0)
-	o.ranks = slices.Grow(o.ranks[:0], rows*width)[:rows*width]
-	for k := range o.keys {
-		o.rank(k)
-	}
-	o.sorted = appendSequence(o.sorted[:0], rows)
-	slices.SortFunc(o.sorted, func(a, b int32) int {
-		m.tick()
-		x, y := o.ranksOf(a), o.ranksOf(b)
-		for k, rank := range x {
-			if rank != y[k] {
-				return cmp.Compare(rank, y[k])
+func (f *firsts) next() uint64 {
+	for {
+		count := f.input.next()
+		if count == 0 || len(f.best) == 0 || f.relate(f.best) <= 0 {
+			f.best = f.best[:0]
+			for _, key := range f.keys {
+				f.best = append(f.best, f.m.row[key.Slot])
 			}
+			return count
 		}
-		return cmp.Compare(a, b)
+	}
+}
+
+// order sorts its input, stably. Under a limit it turns away the solutions that do
+// not beat the sort's cutoff.
+type order struct {
+	ranking
+	outlet
+	emitter
+	// The first columns of the feed are the keys.
+	feed *feed
+	sort *operator.Sort
+	// top is this pass's limit, and gathered the rows given to the sort.
+	top, gathered uint64
+	cutoff        []store.ID
+}
+
+func newOrder(r ranking, slots []plan.Slot) *order {
+	o := &order{ranking: r, feed: newFeed(r.input, slots, 0)}
+	keys := make([]operator.SortKey, len(r.keys))
+	for i, key := range r.keys {
+		keys[i] = operator.SortKey{Column: i, Desc: key.Descending, NullsFirst: !key.Descending}
+	}
+	o.feed.Read = o.read
+	o.sort = r.m.shared.Sort(o.feed, keys, func() int64 {
+		if o.top > math.MaxInt64 {
+			return -1
+		}
+		return int64(o.top) // each row is at least one solution
 	})
+	o.outlet = r.m.newOutlet(o.sort)
+	return o
 }
 
-func (o *order) ranksOf(row int32) []uint64 { return o.ranks[int(row)*len(o.keys):][:len(o.keys)] }
-
-func (o *order) account(ranks, values int) {
-	o.m.hold(&o.workingSet, max(o.workingSet, ranks+values+o.distinct.Bytes()))
-}
-
-func appendSequence(dst []int32, n int) []int32 {
-	for i := range int32(n) {
-		dst = append(dst, i)
+func (o *order) open() {
+	o.top, o.gathered = o.prepare(), 0
+	if o.start(o.m, o.feed.slots); o.top > 0 {
+		o.begin()
 	}
-	return dst
 }
 
-// rank fills in a key's ranks: numbers that are ordered as its values are to be.
-func (o *order) rank(k int) {
-	width := len(o.keys)
-	var flip uint64
-	if o.keys[k].Descending {
-		flip = ^flip
+func (o *order) read() *column.Batch {
+	f, rows := o.feed, o.m.shared.BatchRows
+	f.Clear()
+	cutoff := o.sort.Cutoff()
+	if o.top < uint64(rows) || cutoff == nil && o.gathered <= o.top && o.top-o.gathered < uint64(rows) {
+		// The sort can tighten its cutoff only between batches.
+		rows = min(rows, max(int(o.top-min(o.gathered, o.top))+1, leastBetweenCuts*column.Bit(cutoff != nil)))
 	}
-	if o.idsAreRanks(k) {
-		for i := range o.len() {
-			o.ranks[i*width+k] = uint64(o.row(i)[k]) ^ flip
+	switch {
+	case f.ended:
+	case cutoff == nil:
+		f.ended = !f.pull(o.m, o.input, rows)
+	default:
+		o.cutoff = o.cutoff[:0]
+		for _, v := range cutoff.Columns[:len(o.keys)] {
+			o.cutoff = append(o.cutoff, store.ID(v.Words[0]))
 		}
-		return
+		o.pullContenders(rows)
 	}
-	o.distinct.Reset(1)
-	for i := range o.len() {
-		o.m.tick()
-		number, _ := o.distinct.Add(o.row(i)[k : k+1])
-		o.ranks[i*width+k] = uint64(number)
+	o.gathered = checked.Plus(o.gathered, uint64(f.Len))
+	for _, v := range f.Columns[:len(o.keys)] {
+		v.Form, v.Dict = column.Coded, o.collation
+		v.NullWhereZero()
 	}
-	o.rankDistinct()
-	for i := range o.len() {
-		o.ranks[i*width+k] = o.rankOf[o.ranks[i*width+k]] ^ flip
-	}
+	return f.result()
 }
 
-// idsAreRanks reports whether a key has only counts, or only blank nodes, IRIs
-// and plain strings of the sorted dictionary.
-func (o *order) idsAreRanks(k int) bool {
-	low, high := naturalTag, store.ID(0)
-	for i := range o.len() {
-		if id := o.row(i)[k]; id != 0 {
-			low, high = min(low, id), max(high, id)
-		}
-	}
-	return low >= naturalTag || high <= o.m.strings.High
-}
+// leastBetweenCuts keeps a small limit from sorting after every row.
+const leastBetweenCuts = 32
 
-// rankDistinct ranks the terms in o.distinct, giving equal values equal ranks.
-func (o *order) rankDistinct() {
-	m, count := o.m, o.distinct.Len()
-	o.values = o.values[:0]
-	size := 0
-	for i := range count {
-		m.tick()
-		v := o.keys[0].candidate.once(m, o.distinct.Row(i)[0]).Clone()
-		o.values, size = append(o.values, v), size+v.Size()
-		o.account(8*len(o.ranks), size)
-	}
-	o.byValue = appendSequence(o.byValue[:0], count)
-	// Ids are mostly in order of value already, which makes the second sort quick.
-	slices.SortFunc(o.byValue, func(a, b int32) int {
-		m.tick()
-		return cmp.Compare(o.distinct.Row(int(a))[0], o.distinct.Row(int(b))[0])
-	})
-	slices.SortFunc(o.byValue, func(a, b int32) int {
-		m.tick()
-		return expr.Compare(o.values[a], o.values[b])
-	})
-	o.rankOf = slices.Grow(o.rankOf[:0], count)[:count]
-	var rank uint64
-	for i, number := range o.byValue {
-		if i > 0 && expr.Compare(o.values[o.byValue[i-1]], o.values[number]) != 0 {
-			rank++
+func (o *order) pullContenders(rows int) {
+	for f := o.feed; f.Len < rows; {
+		count := o.input.next()
+		if f.ended = count == 0; f.ended {
+			return
 		}
-		o.rankOf[number] = rank
+		if o.relate(o.cutoff) < 0 {
+			f.add(o.m, count)
+		}
 	}
-	clear(o.values)
 }
 
 func (o *order) next() uint64 {
-	if o.at == len(o.sorted) {
-		return o.finish(o.m, o.columns)
+	if o.top == 0 || !o.advance() {
+		o.collation.release()
+		return o.finish(o.m, o.feed.slots)
 	}
-	i := int(o.sorted[o.at])
-	o.at++
-	o.emit(o.m, o.columns, o.row(i))
-	return o.counts[i]
+	o.emit(o.m, o.feed.slots, o.batch, o.at)
+	return o.word(o.feed.countColumn())
 }

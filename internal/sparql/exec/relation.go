@@ -3,226 +3,140 @@ package exec
 import (
 	"slices"
 
-	"github.com/tpgwire/tpgwire/internal/sparql/idset"
+	"github.com/tpgwire/tpgwire/internal/column"
+	"github.com/tpgwire/tpgwire/internal/operator"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
-	"github.com/tpgwire/tpgwire/internal/store"
 )
 
-// table is solutions held in memory.
-type table struct {
-	columns []plan.Slot
-	cells   []store.ID
-	counts  []uint64
-	seen    int
-}
-
-func (t *table) clear() { t.cells, t.counts = t.cells[:0], t.counts[:0] }
-
-func (t *table) len() int { return len(t.counts) }
-
-func (t *table) row(i int) []store.ID { return t.cells[i*len(t.columns):][:len(t.columns)] }
-
-// add appends the solution in the machine's row.
-func (t *table) add(m *Machine, count uint64) {
-	t.cells = m.save(t.cells, t.columns)
-	t.end(m, count)
-}
-
-// end completes a row whose cells have been appended.
-func (t *table) end(m *Machine, count uint64) {
-	t.counts = append(t.counts, count)
-	m.hold(&t.seen, 8*(cap(t.cells)+cap(t.counts)))
-	m.tick()
-}
-
-// emitter writes held solutions to the row, around what was bound before.
-type emitter struct {
-	// free lists the columns that were unbound.
-	free []int
-}
-
-func (e *emitter) start(m *Machine, columns []plan.Slot) {
-	e.free = e.free[:0]
-	for i, slot := range columns {
-		if m.row[slot] == 0 {
-			e.free = append(e.free, i)
-		}
-	}
-}
-
-func (e *emitter) emit(m *Machine, columns []plan.Slot, cells []store.ID) {
-	m.tick()
-	for _, i := range e.free {
-		m.row[columns[i]] = cells[i]
-	}
-}
-
-func (e *emitter) finish(m *Machine, columns []plan.Slot) uint64 {
-	for _, i := range e.free {
-		m.row[columns[i]] = 0
-	}
-	return 0
-}
-
-// relation joins a table with the row, by hashing on the columns that are bound.
+// relation joins a table with the row, by looking up the columns that are bound.
 type relation struct {
 	table
 	emitter
 	m *Machine
-	// fill brings the table up to date, and reports whether it changed.
-	fill func() bool
-	// indexes has, for each choice of columns that the row binds, an index for
-	// each choice of those that some solution binds too.
-	indexes   map[string][]*index
-	indexSize int
-	indexSeen int
+	// fill brings the table up to date.
+	fill func()
+	// indexes has one for each choice of columns that the row has bound.
+	indexes []*index
 
-	shape []byte
-	key   []store.ID
-	// While scanning, at is the next solution to try. Otherwise it is the next in
-	// the current chain plus one, and pending has the indexes still to consult.
-	scanning bool
-	at       int
-	pending  []*index
+	// index is nil while scanning, and at is then the next solution to try.
+	index *index
+	at    int
+	// shapes are those of the index that are still to be read, the current one first.
+	shapes [][]bool
+	bound  []int
+	key    []int64
 }
 
-// index chains the solutions that agree in some columns.
+// index finds solutions by some columns. A solution that leaves one of them unbound
+// agrees with any value, so there is a look-up for each shape: each choice of the
+// columns that some solution binds.
 type index struct {
+	operator.Lookup
 	columns []int
-	keys    idset.Table
-	// first and last, by key, and following, by position, hold positions in rows
-	// plus one.
-	first, last, following []int32
-	rows                   []int32
+	shapes  [][]bool
 }
 
-const (
-	// scannedRows is the size up to which a scan beats an index.
-	scannedRows = 8
-	// indexEntryBytes is what a row takes in an index, besides its key.
-	indexEntryBytes = 32
-)
+// newRelation returns a relation, which its owner must clear by the end of the run.
+func (m *Machine) newRelation(slots []plan.Slot) *relation {
+	return &relation{m: m, table: m.newTable(slots), fill: func() {}}
+}
+
+func (r *relation) clear() {
+	for _, x := range r.indexes {
+		x.Release()
+	}
+	r.indexes = nil
+	r.table.clear()
+}
 
 func (r *relation) open() {
-	m := r.m
-	if r.fill() {
-		r.indexes, r.indexSize = nil, 0
-	}
-	r.start(m, r.columns)
-	r.at, r.scanning = 0, len(r.free) == len(r.columns) || r.len() <= scannedRows
-	if r.scanning {
+	r.fill()
+	r.start(r.m, r.slots)
+	if r.at, r.index = 0, nil; len(r.free) == len(r.slots) || r.size() <= fewRows {
 		return
 	}
-	r.shape = r.shape[:0]
-	for _, slot := range r.columns {
-		r.shape = append(r.shape, mark(m.row[slot] != 0))
+	r.bound = r.bound[:0]
+	for c, slot := range r.slots {
+		if r.m.row[slot] != 0 {
+			r.bound = append(r.bound, c)
+		}
 	}
-	if r.pending = r.indexes[string(r.shape)]; r.pending == nil {
-		r.pending = r.buildIndexes()
+	if i := slices.IndexFunc(r.indexes, func(x *index) bool { return slices.Equal(x.columns, r.bound) }); i >= 0 {
+		r.index = r.indexes[i]
+	} else {
+		r.index = &index{columns: slices.Clone(r.bound)}
+		r.indexes = append(r.indexes, r.index)
+		r.index.Load(r.spool, r.index.columns)
+		r.index.findShapes(new(operator.Cursor).Attach(r.spool))
 	}
+	r.shapes = r.index.shapes
 	r.seek()
 }
 
-func mark(set bool) byte {
-	if set {
-		return 1
-	}
-	return 0
-}
-
-func (r *relation) buildIndexes() []*index {
-	var all []*index
-	byShape := map[string]*index{}
-	shape := make([]byte, len(r.columns))
-	for i := range r.len() {
-		r.m.tick()
-		r.key = r.key[:0]
-		for c, id := range r.row(i) {
-			if shape[c] = r.shape[c] & mark(id != 0); shape[c] == 1 {
-				r.key = append(r.key, id)
+func (x *index) findShapes(rows *operator.Cursor) {
+	var known operator.Table
+	bound := column.NewVectors(len(x.columns))
+	for b := rows.Next(); b != nil; b = rows.Next() {
+		for i, c := range x.columns {
+			words := bound[i].Reset(column.Int, b.Len)
+			for row, id := range b.Columns[c].Words {
+				words[row] = int64(column.Bit(id != 0))
 			}
 		}
-		x := byShape[string(shape)]
-		if x == nil {
-			x = newIndex(shape)
-			byShape[string(shape)], all = x, append(all, x)
-		}
-		x.add(r.key, i)
-		r.indexSize += indexEntryBytes + 8*len(r.key)
-		r.m.hold(&r.indexSeen, r.indexSize)
-	}
-	if r.indexes == nil {
-		r.indexes = map[string][]*index{}
-	}
-	r.indexes[string(r.shape)] = all
-	return all
-}
-
-func newIndex(shape []byte) *index {
-	x := &index{}
-	for c, used := range shape {
-		if used == 1 {
-			x.columns = append(x.columns, c)
+		_, fresh := known.Add(bound, b.Len)
+		for _, row := range fresh {
+			shape := make([]bool, len(bound))
+			for i, v := range bound {
+				shape[i] = v.Words[row] != 0
+			}
+			x.shapes = append(x.shapes, shape)
 		}
 	}
-	x.keys.Reset(len(x.columns))
-	return x
 }
 
-func (x *index) add(key []store.ID, row int) {
-	x.rows, x.following = append(x.rows, int32(row)), append(x.following, 0)
-	position := int32(len(x.rows))
-	if k, fresh := x.keys.Add(key); fresh {
-		x.first, x.last = append(x.first, position), append(x.last, position)
-	} else {
-		x.following[x.last[k]-1], x.last[k] = position, position
-	}
-}
-
-// seek moves to the first pending index that has a chain for the row.
+// seek turns to the solutions of the current shape that agree with the row.
 func (r *relation) seek() {
-	for ; len(r.pending) > 0; r.pending = r.pending[1:] {
-		x := r.pending[0]
-		r.key = r.key[:0]
-		for _, c := range x.columns {
-			r.key = append(r.key, r.m.row[r.columns[c]])
-		}
-		if k, found := x.keys.Find(r.key); found {
-			r.at = int(x.first[k])
-			return
-		}
+	r.key = r.key[:0]
+	for i, c := range r.index.columns {
+		r.key = append(r.key, int64(r.m.row[r.slots[c]])*int64(column.Bit(r.shapes[0][i])))
 	}
+	r.index.Seek(r.key)
 }
 
-// advance returns the number of the next solution that agrees with the outer
-// bindings, or -1.
-func (r *relation) advance() int {
-	if r.scanning {
-		for r.at < r.len() {
-			if r.at++; r.agrees(r.row(r.at - 1)) {
-				return r.at - 1
+// nextShape reports false if there is none.
+func (r *relation) nextShape() bool {
+	if r.shapes = r.shapes[1:]; len(r.shapes) == 0 {
+		return false
+	}
+	r.m.tick()
+	r.seek()
+	return true
+}
+
+// advance returns the next solution that agrees with the outer bindings, or nil.
+func (r *relation) advance() (*column.Batch, int) {
+	if r.index != nil {
+		for {
+			if b, row := r.index.Next(); b != nil || !r.nextShape() {
+				return b, row
 			}
 		}
-		return -1
 	}
-	if len(r.pending) == 0 {
-		return -1
+	for r.at < r.size() {
+		b, row := r.row(r.at)
+		if r.at++; r.agrees(b, row) {
+			return b, row
+		}
 	}
-	x := r.pending[0]
-	row := x.rows[r.at-1]
-	if r.at = int(x.following[r.at-1]); r.at == 0 {
-		r.pending = r.pending[1:]
-		r.seek()
-	}
-	return int(row)
+	return nil, 0
 }
 
-func (r *relation) agrees(cells []store.ID) bool {
+func (r *relation) agrees(b *column.Batch, row int) bool {
 	free := r.free
-	for c, id := range cells {
+	for c, slot := range r.slots {
 		if len(free) > 0 && free[0] == c {
 			free = free[1:]
-		} else if id != 0 && id != r.m.row[r.columns[c]] {
+		} else if id := b.Columns[c].Words[row]; id != 0 && id != int64(r.m.row[slot]) {
 			return false
 		}
 	}
@@ -230,12 +144,12 @@ func (r *relation) agrees(cells []store.ID) bool {
 }
 
 func (r *relation) next() uint64 {
-	i := r.advance()
-	if i < 0 {
-		return r.finish(r.m, r.columns)
+	b, row := r.advance()
+	if b == nil {
+		return r.finish(r.m, r.slots)
 	}
-	r.emit(r.m, r.columns, r.row(i))
-	return r.counts[i]
+	r.emit(r.m, r.slots, b, row)
+	return r.count(b, row)
 }
 
 // overlaps reports whether some solution agrees with the row, and binds one of
@@ -244,42 +158,38 @@ func (r *relation) overlaps(shared plan.Set) bool {
 	if !slices.ContainsFunc(shared, func(slot plan.Slot) bool { return r.m.row[slot] != 0 }) {
 		return false
 	}
-	binds := func(c int) bool { return r.m.row[r.columns[c]] != 0 && shared.Has(r.columns[c]) }
 	r.open()
-	if r.scanning {
-		for i := r.advance(); i >= 0; i = r.advance() {
-			for c, id := range r.row(i) {
-				if id != 0 && binds(c) {
-					return true
-				}
+	for b, row := r.advance(); b != nil; b, row = r.advance() {
+		for c, slot := range r.slots {
+			if b.Columns[c].Words[row] != 0 && r.m.row[slot] != 0 && shared.Has(slot) {
+				return true
 			}
 		}
-		return false
+		if r.index != nil && !r.nextShape() { // the others of its shape bind no more
+			break
+		}
 	}
-	for len(r.pending) > 0 && !slices.ContainsFunc(r.pending[0].columns, binds) {
-		r.pending = r.pending[1:]
-		r.seek()
-	}
-	return len(r.pending) > 0
+	return false
 }
 
-func (b *builder) inline(n *plan.Values) operator {
+func (b *builder) inline(n *plan.Values) iterator {
 	m := b.m
-	r := &relation{m: m, table: table{columns: n.Columns}}
-	var epoch uint64
-	r.fill = func() bool {
-		if epoch == m.epoch {
-			return false
+	r := m.newRelation(n.Columns)
+	m.shared.OnStop(r.clear)
+	var run uint64
+	r.fill = func() {
+		if run == m.run {
+			return
 		}
-		r.clear()
 		for i := range n.Rows {
-			for _, cell := range n.Cells[i*len(n.Columns):][:len(n.Columns)] {
-				r.cells = append(r.cells, m.id(cell))
+			r.addUnbound()
+			for c, cell := range n.Cells[i*len(n.Columns):][:len(n.Columns)] {
+				r.set(c, m.id(cell))
 			}
-			r.end(m, 1)
+			r.rowAdded(m)
 		}
-		epoch = m.epoch
-		return true
+		r.seal()
+		run = m.run
 	}
 	return r
 }

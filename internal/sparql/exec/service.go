@@ -24,22 +24,25 @@ type service struct {
 	m       *Machine
 	node    *plan.Service
 	answers map[store.ID]*relation
-	run     uint64
 	current *relation
+}
+
+func (m *Machine) newService(n *plan.Service) *service {
+	s := &service{m: m, node: n, answers: map[store.ID]*relation{}}
+	m.shared.OnStop(func() {
+		for _, answer := range s.answers {
+			answer.clear()
+		}
+		clear(s.answers)
+	})
+	return s
 }
 
 func (s *service) open() {
 	m := s.m
-	if s.run != m.run {
-		for _, answer := range s.answers {
-			m.hold(&answer.seen, 0)
-			m.hold(&answer.indexSeen, 0)
-		}
-		s.answers, s.run = map[store.ID]*relation{}, m.run
-	}
 	endpoint := m.id(s.node.Endpoint)
 	if s.current = s.answers[endpoint]; s.current == nil {
-		s.current = &relation{m: m, table: table{columns: s.node.Possible}, fill: func() bool { return false }}
+		s.current = m.newRelation(s.node.Possible)
 		s.answers[endpoint] = s.current
 		if err := s.ask(m.Term(endpoint), &s.current.table); err != nil {
 			m.poll()
@@ -47,9 +50,9 @@ func (s *service) open() {
 				m.fail(err)
 			}
 			s.current.clear()
-			s.current.cells = make([]store.ID, len(s.node.Possible))
-			s.current.end(m, 1)
+			s.current.addUnbound()
 		}
+		s.current.seal()
 	}
 	s.current.open()
 }
@@ -65,8 +68,7 @@ func (s *service) ask(endpoint rdf.Term, answer *table) error {
 	// An answer's blank nodes are its own.
 	blanks := map[string]rdf.Term{}
 	err := m.Service(m.ctx, endpoint.Value, s.node.Query, func(vars []string, terms []rdf.Term) error {
-		start := len(answer.cells)
-		answer.cells = append(answer.cells, make([]store.ID, len(answer.columns))...)
+		answer.addUnbound()
 		for i, term := range terms {
 			slot, wanted := s.node.Columns[algebra.Var(vars[i])]
 			if !wanted {
@@ -78,9 +80,9 @@ func (s *service) ask(endpoint rdf.Term, answer *table) error {
 				}
 				term = blanks[term.Value]
 			}
-			answer.cells[start+slices.Index(answer.columns, slot)] = m.intern(term)
+			answer.set(slices.Index(answer.slots, slot), m.intern(term))
 		}
-		answer.end(m, 1)
+		answer.rowAdded(m)
 		return nil
 	})
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"unsafe"
 
+	"github.com/tpgwire/tpgwire/internal/operator"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -15,6 +16,8 @@ import (
 const (
 	tagShift           = 58
 	indexMask store.ID = 1<<tagShift - 1
+	// onDisk marks the index of a term that is kept for the run as a place among the spilled.
+	onDisk store.ID = 1 << (tagShift - 1)
 )
 
 // Ids of the store and those with the first two tags are canonical: they are
@@ -37,34 +40,79 @@ type terms struct {
 	// those of the store, to save look-ups.
 	constantIDs, internedIDs map[string]store.ID
 	key                      []byte
+	// spilled has the terms kept for the run that came after termMemory was full.
+	spilled    *operator.Texts
+	termMemory operator.Account
+	// passingSeen and constantsSeen are the memory held for the lists that cannot spill.
+	passingSeen, constantsSeen int
 }
 
-// keyList stores keys in chunks that are never overwritten, so its strings may
-// outlive it.
+// chunks stores strings in memory that is never overwritten, so they may outlive it.
+type chunks struct{ chunk []byte }
+
+func (c *chunks) keep(text []byte) string { return c.keepString(view(text)) }
+
+func (c *chunks) keepString(text string) string {
+	const chunkBytes = 4 << 10
+	if len(text) > cap(c.chunk)-len(c.chunk) {
+		c.chunk = make([]byte, 0, max(chunkBytes, len(text)))
+	}
+	start := len(c.chunk)
+	c.chunk = append(c.chunk, text...)
+	return view(c.chunk[start:])
+}
+
 type keyList struct {
-	keys        []string
-	chunk       []byte
-	bytes, seen int
+	chunks
+	keys  []string
+	bytes int
 }
-
-const chunkBytes = 4 << 10
 
 func (m *Machine) list(tag store.ID) *keyList { return &m.lists[(tag-store.FirstComputed)>>tagShift] }
 
-// keep copies m.key to the list of a tag.
+// lastingBytes returns the memory of the terms that are kept for the run.
+func (m *Machine) lastingBytes() int64 {
+	return int64(m.list(internedTag).bytes + m.list(looseTag).bytes)
+}
+
+// keep copies m.key to the list of a tag, or to disk. It returns the copy in memory.
 func (m *Machine) keep(tag store.ID) (store.ID, string) {
-	l := m.list(tag)
-	if len(m.key) > cap(l.chunk)-len(l.chunk) {
-		l.chunk = make([]byte, 0, max(chunkBytes, len(m.key)))
+	if m.spilled != nil && tag == looseTag {
+		return tag | onDisk | store.ID(m.spilled.Add(m.key)), ""
 	}
-	start := len(l.chunk)
-	l.chunk = append(l.chunk, m.key...)
-	key := view(l.chunk[start:])
+	l := m.list(tag)
+	key := l.keep(m.key)
 	l.keys = append(l.keys, key)
 	const entryBytes = 64 // with its share of a map
-	l.bytes += len(key) + entryBytes
-	m.hold(&l.seen, max(l.seen, l.bytes))
+	switch l.bytes += len(key) + entryBytes; {
+	case tag == passingTag:
+		m.hold(&m.passingSeen, max(m.passingSeen, l.bytes))
+	case tag == constantTag:
+		m.hold(&m.constantsSeen, max(m.constantsSeen, l.bytes))
+	case !m.termMemory.Fits(m.lastingBytes()):
+		m.spilled = m.shared.NewTexts()
+	}
 	return tag + store.ID(len(l.keys)-1), key
+}
+
+// keepNew returns a canonical id for m.key, which no other term can equal.
+func (m *Machine) keepNew() store.ID {
+	if m.spilled != nil {
+		return internedTag | onDisk | store.ID(m.spilled.Add(m.key))
+	}
+	id, _ := m.keep(internedTag)
+	return id
+}
+
+func isSpilled(id store.ID) bool { return id >= internedTag && id < passingTag && id&onDisk != 0 }
+
+// fetch replaces the ids of spilled terms with passing ones, whose reading cannot fail.
+func (m *Machine) fetch(ids []store.ID) {
+	for i, id := range ids {
+		if isSpilled(id) {
+			ids[i] = m.placeKey(m.Key(id), passingTag)
+		}
+	}
 }
 
 // view returns the bytes as a string, which is valid while they are unchanged.
@@ -84,6 +132,7 @@ func (m *Machine) forgetConstants() {
 
 func (m *Machine) forgetComputed() {
 	m.list(looseTag).reset()
+	m.spilled = nil
 	if l := m.list(internedTag); len(l.keys) > 0 {
 		l.reset()
 		clear(m.internedIDs)
@@ -111,6 +160,12 @@ func (m *Machine) remember(tag store.ID, ids *map[string]store.ID, id store.ID) 
 	if known, ok := (*ids)[string(m.key)]; ok {
 		return known
 	}
+	if m.spilled != nil && tag == internedTag {
+		if id == 0 {
+			id = tag | onDisk | store.ID(m.spilled.Intern(m.key))
+		}
+		return id
+	}
 	if *ids == nil {
 		*ids = map[string]store.ID{}
 	}
@@ -128,6 +183,11 @@ func (m *Machine) intern(term rdf.Term) store.ID {
 		return 0
 	}
 	m.key = rdf.AppendKey(m.key[:0], term)
+	return m.internKey()
+}
+
+// internKey returns the canonical id of m.key.
+func (m *Machine) internKey() store.ID {
 	if id, stored := m.snap.LookupKey(m.key); stored {
 		return id
 	}
@@ -137,17 +197,12 @@ func (m *Machine) intern(term rdf.Term) store.ID {
 	return m.remember(internedTag, &m.internedIDs, 0)
 }
 
-// internValue is intern for values that are likely to come again.
-func (m *Machine) internValue(v expr.Value) store.ID {
-	if v.IsZero() {
-		return 0
-	}
-	term := v.Term()
-	m.key = rdf.AppendKey(m.key[:0], term)
+// internOften is internKey for terms that are likely to come again.
+func (m *Machine) internOften() store.ID {
 	if id, ok := m.internedIDs[string(m.key)]; ok {
 		return id
 	}
-	id := m.intern(term)
+	id := m.internKey()
 	const rememberedStored = 1 << 14
 	if !IsComputed(id) && len(m.internedIDs) < rememberedStored {
 		m.remember(internedTag, &m.internedIDs, id)
@@ -160,15 +215,31 @@ func (m *Machine) canonical(id store.ID) store.ID {
 	if id < looseTag {
 		return id
 	}
-	return m.internValue(expr.FromKey(m.Key(id)))
+	return m.placeKey(m.Key(id), internedTag)
 }
 
 // place returns an id with the given tag for a value.
 func (m *Machine) place(v expr.Value, tag store.ID) store.ID {
-	if tag == internedTag || v.IsZero() {
-		return m.internValue(v)
+	if v.IsZero() {
+		return 0
 	}
 	m.key = rdf.AppendKey(m.key[:0], v.Term())
+	return m.placeOwnKey(tag)
+}
+
+// placeKey is place for a term's key, or "" for unbound.
+func (m *Machine) placeKey(key string, tag store.ID) store.ID {
+	if key == "" {
+		return 0
+	}
+	m.key = append(m.key[:0], key...)
+	return m.placeOwnKey(tag)
+}
+
+func (m *Machine) placeOwnKey(tag store.ID) store.ID {
+	if tag == internedTag {
+		return m.internOften()
+	}
 	id, _ := m.keep(tag)
 	return id
 }
@@ -193,6 +264,8 @@ func (m *Machine) Key(id store.ID) string {
 		return m.snap.Key(id)
 	case id >= naturalTag:
 		return rdf.NewLiteral(m.Text(id), rdf.XSDInteger).Key()
+	case isSpilled(id):
+		return m.spilled.At(operator.TextPlace(id & indexMask &^ onDisk))
 	}
 	return m.list(id &^ indexMask).keys[id&indexMask]
 }

@@ -12,18 +12,18 @@ import (
 type template struct {
 	m     *Machine
 	node  *plan.Template
-	input operator
+	input iterator
 	at    int
 }
 
-func (b *builder) template(n *plan.Template, d demand) operator {
+func (b *builder) template(n *plan.Template, d demand) iterator {
 	var used []plan.Slot
 	for _, triple := range n.Triples {
 		used = append(used, triple[:]...)
 	}
 	at := d.alone(plan.SetOf(used...))
 	at.anyCount = d.anyCount
-	return &template{m: b.m, node: n, input: b.each(len(n.Blanks) > 0, at, func(d demand) operator { return b.build(n.Input, d) })}
+	return &template{m: b.m, node: n, input: b.each(len(n.Blanks) > 0, at, func(d demand) iterator { return b.build(n.Input, d) })}
 }
 
 func (t *template) open() {
@@ -42,7 +42,7 @@ func (t *template) next() uint64 {
 			}
 			for _, slot := range t.node.Blanks {
 				m.key = rdf.AppendKey(m.key[:0], m.eval.NewBlank().Term())
-				m.row[slot], _ = m.keep(internedTag)
+				m.row[slot] = m.keepNew()
 			}
 			t.at = 0
 			continue
@@ -61,7 +61,7 @@ func (t *template) next() uint64 {
 type describe struct {
 	m     *Machine
 	node  *plan.Describe
-	input operator
+	input iterator
 	// queue has the subjects that are known but not yet described.
 	queue []store.ID
 	known idset.Bitmap

@@ -37,9 +37,13 @@ func (c *memo[T]) find(m *Machine, id store.ID, stamp uint64) (*T, bool) {
 		c.misses++
 	}
 	if c.misses > len(c.entries)/2+8 && len(c.entries) < maxMemoEntries {
-		c.entries, c.misses = make([]memoEntry[T], 8*len(c.entries)), 0
-		m.hold(&c.seen, len(c.entries)*int(unsafe.Sizeof(*e)))
-		e = &c.entries[int(id)&(len(c.entries)-1)]
+		c.misses = 0
+		// It is only a cache, and must leave the memory to what needs it.
+		if size, room := 8*len(c.entries)*int(unsafe.Sizeof(*e)), m.shared.Room(); room == 0 || m.held+int64(size) <= room/2 {
+			c.entries = make([]memoEntry[T], 8*len(c.entries))
+			m.hold(&c.seen, size)
+			e = &c.entries[int(id)&(len(c.entries)-1)]
+		}
 	}
 	e.id, e.stamp = id, stamp
 	return &e.value, false
@@ -94,9 +98,15 @@ func (d *decoder) value(m *Machine, id store.ID) expr.Value {
 		return expr.FromKey(m.Key(id))
 	case IsComputed(id):
 		entry, known := d.recent.find(m, id, m.run)
-		if !known {
-			entry.value = expr.FromKey(m.Key(id))
+		if known && !entry.value.IsZero() {
+			return entry.value
 		}
+		key := m.Key(id)
+		if isSpilled(id) && len(key) > 2*len(entry.key) { // it is not in memory anyway
+			entry.value = expr.Value{}
+			return expr.FromKey(key)
+		}
+		entry.value = expr.FromKey(key)
 		return entry.value
 	case id == d.lastID && d.epoch == m.epoch:
 		return d.last

@@ -34,6 +34,8 @@ type variant struct {
 	plan   *einsum.Plan
 	cursor *einsum.Cursor
 	isLeaf bool
+	// overflow is made when first needed.
+	overflow *overflow
 }
 
 // maxVariants bounds the variants kept, of which there can be exponentially many.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/column"
 	"github.com/tpgwire/tpgwire/internal/sparql/idset"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -42,7 +43,7 @@ type walk struct {
 	seen       int
 }
 
-func (b *builder) walk(n *plan.Walk, d demand) operator {
+func (b *builder) walk(n *plan.Walk, d demand) iterator {
 	w := &walk{m: b.m, node: n, need: d.need, anyCount: d.anyCount}
 	w.searches = [2]*search{newSearch(b.m, newAutomaton(n, false)), newSearch(b.m, newAutomaton(n, true))}
 	w.firstStates = [2][]int{w.searches[0].first(), w.searches[1].first()}
@@ -169,7 +170,7 @@ func (w *walk) nextEnd() uint64 {
 	s, at := w.search, w.at
 	w.at = -1
 	if !w.endFree {
-		return uint64(mark(s.finds(w.m.id(w.end))))
+		return uint64(column.Bit(s.finds(w.m.id(w.end))))
 	}
 	counting := !w.need.Has(w.end)
 	for more := true; more && (at >= len(s.found()) || counting && !w.anyCount); {

@@ -1,4 +1,10 @@
+// Package idset holds the sets of term ids that query operators accumulate.
 package idset
+
+import "github.com/tpgwire/tpgwire/hypertrie"
+
+// ID is the id of a term.
+type ID = hypertrie.Key
 
 const (
 	pageBits  = 12

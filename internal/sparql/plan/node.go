@@ -305,7 +305,7 @@ type Order struct {
 	Variables
 	Input Node
 	Keys  []SortKey
-	// Firsts asks only for the solutions that tie for first place.
+	// Firsts asks only for the solutions that tie for first place. Others may come too, in any order.
 	Firsts bool
 }
 
