@@ -32,7 +32,7 @@ var layers = [][]string{
 	{"internal/sql/function", "internal/sql/settings"},
 	{"internal/sql/catalog", "internal/sql/copyout"},
 	{"internal/sql/query"},
-	{"internal/sql/graph"},
+	{"internal/sql/graph", "internal/sql/metadata"},
 	{"internal/sql/planning", "internal/sql/transaction"},
 	{"internal/sql/stream"},
 	{"internal/sql/command"},

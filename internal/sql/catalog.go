@@ -5,8 +5,13 @@ import (
 	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
+	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
+	"github.com/tpgwire/tpgwire/internal/sql/metadata"
+	"github.com/tpgwire/tpgwire/internal/sql/planning"
+	"github.com/tpgwire/tpgwire/internal/sql/query/binder"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
+	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -44,6 +49,32 @@ func (c catalogSource) Relations() ([]catalog.Relation, error) {
 	}
 	defer snapshot.Release()
 	return c.s.engine.graph.Relations(c.s.tx.Env.Context, snapshot)
+}
+
+func (c catalogSource) Inspect(schema, view string) (*catalog.Usage, error) {
+	snapshot, err := c.snapshot()
+	if err != nil {
+		return nil, err
+	}
+	defer snapshot.Release()
+	// The session's own Env may be in use on another goroutine.
+	env := &function.Env{Format: c.s.tx.Env.Format, Context: c.s.tx.Env.Context}
+	planner := planning.Planner{Cache: c.s.engine.plans, Settings: c.s.tx.Settings(), Env: env, Snapshot: snapshot}
+	return binder.Inspect(env.Context, syntax.Name{Schema: schema, Name: view}, binder.Options{Catalog: planner.Resolver(env.Context), Env: env})
+}
+
+func (c catalogSource) Comment(schema, relation, column string) string {
+	snapshot, err := c.snapshot()
+	if err != nil {
+		return "" // the store is closed
+	}
+	defer snapshot.Release()
+	return metadata.Comment(snapshot, metadata.Subject{schema, relation, column})
+}
+
+func (c catalogSource) StoreSize() (int64, error) {
+	stats, err := c.s.engine.store.Stats()
+	return stats.DictionaryBytes + stats.IndexBytes + stats.LogBytes, err
 }
 
 func (c catalogSource) ChangeID() int64 {

@@ -3,6 +3,7 @@ package catalog
 import (
 	"iter"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -29,6 +30,7 @@ type contents struct {
 	byName   map[qualifiedName]*Relation
 	byOID    map[value.OID]*Relation
 	rows     sync.Map // of each *Table
+	usages   sync.Map // by the OID of each view
 }
 
 func (c *Catalog) contents() (*contents, error) {
@@ -70,7 +72,8 @@ func (c *contents) relations() iter.Seq[*Relation] {
 
 func (r *Relation) isSystem() bool { return r.OID < FirstUserOID }
 
-func (r *Relation) isView() bool {
+// IsView reports whether the relation is a view, the system's included.
+func (r *Relation) IsView() bool {
 	return r.Definition != "" || r.isSystem() && systemTables().byOID[r.OID].view
 }
 
@@ -127,29 +130,52 @@ func (c *contents) find(schema, name string) *Relation {
 // The functions that fill tables, by name. The names of the two schemas do
 // not clash. A table without a function is empty.
 var (
-	// describers depend only on the relations, so their rows are kept.
-	describers = map[string]func(*contents, *rowSet){
+	// describers depend only on the relations, so their rows are kept, but for those of pathBound.
+	describers = byName(map[string]func(*contents, *rowSet){
 		"pg_class": (*contents).classes, "pg_attribute": (*contents).attributes, "pg_type": (*contents).types,
-		"pg_description": (*contents).descriptions, "pg_rewrite": (*contents).rules, "pg_proc": (*contents).procedures,
-		"pg_tables": (*contents).tables, "pg_views": (*contents).views,
-		"pg_stat_all_tables": (*contents).tableStatistics, "pg_stat_user_tables": (*contents).tableStatistics,
-		"pg_stat_sys_tables": (*contents).tableStatistics,
-		"tables":             (*contents).standardTables, "views": (*contents).standardViews, "columns": (*contents).standardColumns,
+		"pg_description": (*contents).descriptions, "pg_rewrite": (*contents).rules, "pg_depend": (*contents).depends,
+		"pg_proc": (*contents).procedures, "pg_aggregate": (*contents).aggregates, "pg_operator": (*contents).operatorRows,
+		"pg_cast": (*contents).casts, "pg_tables": (*contents).tables, "pg_views": (*contents).views,
+		`pg_stat_all_tables pg_stat_user_tables pg_stat_sys_tables pg_statio_all_tables pg_statio_user_tables pg_statio_sys_tables
+			pg_stat_xact_all_tables pg_stat_xact_user_tables pg_stat_xact_sys_tables`: (*contents).tableStatistics,
+
+		"tables": (*contents).standardTables, "views": (*contents).standardViews, "columns": (*contents).standardColumns,
 		"routines": (*contents).standardRoutines, "parameters": (*contents).standardParameters,
-		"table_privileges": (*contents).standardPrivileges, "column_privileges": (*contents).standardPrivileges,
-	}
+		"column_udt_usage": (*contents).standardColumnTypes, "element_types": (*contents).standardElementTypes,
+		"view_table_usage view_column_usage":                                      (*contents).standardViewUsage,
+		"table_privileges column_privileges role_table_grants role_column_grants": (*contents).standardTableGrants,
+		"routine_privileges role_routine_grants":                                  (*contents).standardRoutineGrants,
+	})
+	// pathBound are the tables that show the text of views, which follows the search path.
+	pathBound = []string{"pg_views", "views"}
 	// reporters tell of the server and the session, and need no relations.
-	reporters = map[string]func(*Catalog, *rowSet){
+	reporters = byName(map[string]func(*Catalog, *rowSet){
 		"pg_namespace": (*Catalog).namespaces, "pg_database": (*Catalog).databases, "pg_settings": (*Catalog).settings,
-		"pg_roles": (*Catalog).roleRows, "pg_authid": (*Catalog).roleRows, "pg_user": (*Catalog).users,
-		"pg_stat_activity": (*Catalog).activity, "pg_stat_database": (*Catalog).databaseStatistics,
-		"pg_prepared_statements": (*Catalog).preparedStatements, "pg_cursors": (*Catalog).cursors,
-		"pg_locks": (*Catalog).locks, "pg_range": (*Catalog).ranges, "pg_am": (*Catalog).accessMethods, "pg_collation": (*Catalog).collations, "pg_language": (*Catalog).languages,
-		"pg_tablespace": (*Catalog).tablespaces, "pg_timezone_names": (*Catalog).zoneNames, "pg_timezone_abbrevs": (*Catalog).zoneAbbreviations,
+		"pg_roles pg_authid": (*Catalog).roleRows, "pg_user pg_shadow": (*Catalog).userRows, "pg_group": (*Catalog).groups,
+		"pg_auth_members": (*Catalog).memberships, "pg_locks": (*Catalog).locks, "pg_stat_activity": (*Catalog).activity,
+		"pg_stat_ssl pg_stat_gssapi": (*Catalog).encryption, "pg_stat_database pg_stat_database_conflicts": (*Catalog).databaseStatistics,
+		"pg_stat_archiver pg_stat_bgwriter pg_stat_wal": (*Catalog).serverStatistics,
+		"pg_prepared_statements":                        (*Catalog).preparedStatements, "pg_cursors": (*Catalog).cursors,
+		"pg_range": (*Catalog).ranges, "pg_am": (*Catalog).accessMethods, "pg_collation": (*Catalog).collations,
+		"pg_language": (*Catalog).languages, "pg_tablespace": (*Catalog).tablespaces,
+		"pg_extension": (*Catalog).extensions, "pg_available_extensions": (*Catalog).availableExtensions,
+		"pg_timezone_names": (*Catalog).zoneNames, "pg_timezone_abbrevs": (*Catalog).zoneAbbreviations,
+
 		"schemata": (*Catalog).standardSchemas, "character_sets": (*Catalog).standardCharacterSets, "collations": (*Catalog).standardCollations,
-		"information_schema_catalog_name": (*Catalog).standardCatalogName, "enabled_roles": (*Catalog).standardRoles,
-	}
+		"information_schema_catalog_name": (*Catalog).standardCatalogName, "enabled_roles applicable_roles": (*Catalog).standardRoles,
+	})
 )
+
+// byName splits the keys that are several names.
+func byName[F any](grouped map[string]F) map[string]F {
+	each := map[string]F{}
+	for names, f := range grouped {
+		for name := range strings.FieldsSeq(names) {
+			each[name] = f
+		}
+	}
+	return each
+}
 
 // Rows computes the rows of a table, which must not be changed. After the
 // table's Columns, each row has its HiddenColumns.
@@ -169,7 +195,8 @@ func (c *Catalog) Rows(t *Table) ([][]value.Value, error) {
 	if rows, ok := contents.rows.Load(t); ok {
 		return rows.([][]value.Value), nil
 	}
-	describe(contents, &set)
-	contents.rows.Store(t, set.rows)
+	if describe(contents, &set); !slices.Contains(pathBound, t.Name) {
+		contents.rows.Store(t, set.rows)
+	}
 	return set.rows, nil
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
-	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
 type catalogFunc func(c *Catalog, a []value.Value) (value.Value, error)
@@ -53,8 +52,6 @@ func ofProcedure(f func(c *Catalog, p procedure) value.Value) catalogFunc {
 func init() {
 	defineNames()
 	defineDefinitions()
-	defineComments()
-	defineSizes()
 	defineHelpers()
 	function.DefineSet("pg_get_keywords() (word text, catcode char, barelabel bool, catdesc text, baredesc text) stable", keywordRows)
 }
@@ -76,7 +73,7 @@ func defineNames() {
 		r, ok := c.role(a[0].OID())
 		return choose(ok, r.Name, fmt.Sprintf("unknown (OID=%d)", a[0].OID())), nil
 	})
-	for _, t := range []*value.Type{value.Regclass, value.Regtype, value.Regproc, value.Regprocedure, value.Regnamespace, value.Regrole} {
+	for _, t := range []*value.Type{value.Regclass, value.Regtype, value.Regproc, value.Regprocedure, value.Regoper, value.Regoperator, value.Regnamespace, value.Regrole} {
 		define(fmt.Sprintf("to_%s(text) %[1]s stable", t.Name), func(c *Catalog, a []value.Value) (value.Value, error) {
 			oid, err := c.ObjectOID(t, a[0].Text())
 			switch sqlerr.CodeOf(err) {
@@ -141,7 +138,13 @@ func formatType(c *Catalog, a []value.Value) (value.Value, error) {
 }
 
 func defineDefinitions() {
-	viewdef := ofRelation(func(r *Relation, _ bool, _ []value.Value) value.Value { return r.definition() })
+	viewdef := func(c *Catalog, a []value.Value) (value.Value, error) {
+		contents, err := c.contents()
+		if err != nil || contents.byOID[a[0].OID()] == nil {
+			return value.Null, err
+		}
+		return contents.definition(contents.byOID[a[0].OID()]), nil
+	}
 	define("pg_get_viewdef(oid) text stable; pg_get_viewdef(oid, bool) text stable; pg_get_viewdef(oid, int4) text stable", viewdef)
 	define("pg_get_viewdef(text) text stable; pg_get_viewdef(text, bool) text stable", func(c *Catalog, a []value.Value) (value.Value, error) {
 		oid, err := c.ObjectOID(value.Regclass, a[0].Text())
@@ -155,10 +158,17 @@ func defineDefinitions() {
 		if r == nil || r.Definition == "" {
 			return value.Null, err
 		}
-		return text(`CREATE RULE "_RETURN" AS ON SELECT TO ` + qualify(r.Schema, r.Name, false) + " DO INSTEAD" + r.definition().Text()), nil
+		query, err := viewdef(c, []value.Value{number(r.OID)})
+		return text(`CREATE RULE "_RETURN" AS ON SELECT TO ` + qualify(r.Schema, r.Name, false) + " DO INSTEAD" + query.Text()), err
 	})
 	define("pg_get_function_arguments(oid) text stable", ofProcedure(func(_ *Catalog, p procedure) value.Value { return text(p.arguments(true)) }))
 	define("pg_get_function_identity_arguments(oid) text stable", ofProcedure(func(_ *Catalog, p procedure) value.Value { return text(p.arguments(false)) }))
+	define("pg_get_function_arg_default(oid, int4) text stable", func(_ *Catalog, a []value.Value) (value.Value, error) {
+		if p, ok := procedureOf(a[0].OID()); ok && 1 <= a[1].Int() && int(a[1].Int()) <= len(p.Args) {
+			return textOrNull(p.parameters()[a[1].Int()-1].preset), nil
+		}
+		return value.Null, nil
+	})
 	define("pg_get_function_result(oid) text stable", ofProcedure(func(_ *Catalog, p procedure) value.Value { return text(p.result()) }))
 	define("pg_get_functiondef(oid) text stable", ofProcedure(func(_ *Catalog, p procedure) value.Value {
 		const layout = "CREATE OR REPLACE FUNCTION %s(%s)\n RETURNS %s\n LANGUAGE internal\nAS $function$%s$function$\n"
@@ -178,70 +188,16 @@ func defineDefinitions() {
 		pg_get_function_sqlbody(oid) text stable; pg_get_serial_sequence(text, text) text stable;
 		pg_index_column_has_property(regclass, int4, text) bool stable; pg_indexam_has_property(oid, text) bool stable;
 		pg_sequence_last_value(regclass) int8 stable; pg_relation_filenode(regclass) oid stable; pg_relation_filepath(regclass) text stable;
-		shobj_description(oid, name) text stable`, function.Constant(value.Null))
+		pg_get_replica_identity_index(regclass) regclass stable; pg_filenode_relation(oid, oid) regclass stable;
+		pg_current_logfile() text stable; pg_current_logfile(text) text stable; shobj_description(oid, name) text stable`, function.Constant(value.Null))
 	function.Define(`pg_relation_is_publishable(regclass) bool stable; pg_column_is_updatable(regclass, int2, bool) bool stable;
 		row_security_active(oid) bool stable; row_security_active(text) bool stable; pg_is_other_temp_schema(oid) bool stable`, function.Constant(flag(false)))
-	function.Define("pg_relation_is_updatable(regclass, bool) int4 stable; pg_my_temp_schema() oid stable", function.Constant(number(0)))
+	function.Define("pg_relation_is_updatable(regclass, bool) int4 stable; pg_my_temp_schema() oid stable; pg_trigger_depth() int4 stable", function.Constant(number(0)))
+	function.Define("pg_notification_queue_usage() float8 stable", function.Constant(value.NewFloat(0)))
 	function.Define("pg_tablespace_location(oid) text stable", function.Constant(text("")))
-	function.DefineSet(`pg_partition_ancestors(regclass) (relid regclass) stable;
+	function.DefineSet(`pg_listening_channels() text stable; pg_partition_ancestors(regclass) (relid regclass) stable;
 		pg_partition_tree(regclass) (relid regclass, parentrelid regclass, isleaf bool, level int4) stable`,
 		func(*function.Env, []value.Value) (function.Rows, error) { return function.RowsOf(nil), nil })
-}
-
-func defineComments() {
-	define("col_description(oid, int4) text stable", ofRelation(func(r *Relation, _ bool, a []value.Value) value.Value {
-		if i := int(a[1].Int()); i >= 1 && i <= len(r.Columns) {
-			return textOrNull(r.Columns[i-1].Comment)
-		} else if i == 0 {
-			return textOrNull(r.Comment)
-		}
-		return value.Null
-	}))
-	define("obj_description(oid) text stable; obj_description(oid, name) text stable", func(c *Catalog, a []value.Value) (value.Value, error) {
-		in := func(catalog string) bool { return len(a) == 1 || a[1].Text() == catalog }
-		schemas := c.allSchemas()
-		if i := slices.IndexFunc(schemas, func(s Schema) bool { return s.OID == a[0].OID() }); i >= 0 && in("pg_namespace") {
-			return textOrNull(schemas[i].Comment), nil
-		}
-		r, _, err := c.relation(a[0].OID())
-		if r == nil || !in("pg_class") {
-			return value.Null, err
-		}
-		return textOrNull(r.Comment), nil
-	})
-}
-
-func defineSizes() {
-	// Relations have no storage of their own, like PostgreSQL's views.
-	define(`pg_relation_size(regclass) int8 stable; pg_relation_size(regclass, text) int8 stable; pg_table_size(regclass) int8 stable;
-		pg_indexes_size(regclass) int8 stable; pg_total_relation_size(regclass) int8 stable`,
-		ofRelation(func(*Relation, bool, []value.Value) value.Value { return number(0) }))
-	function.Define(`pg_database_size(oid) int8 stable; pg_database_size(name) int8 stable;
-		pg_tablespace_size(oid) int8 stable; pg_tablespace_size(name) int8 stable`, function.Constant(number(0)))
-	define("pg_stat_get_live_tuples(oid) int8 stable", ofRelation(func(r *Relation, _ bool, _ []value.Value) value.Value { return number(max(r.Rows, 0)) }))
-	function.Define("pg_stat_get_numscans(oid) int8 stable", function.Constant(number(0)))
-	function.Define("pg_size_pretty(int8) text", func(_ *function.Env, a []value.Value) (value.Value, error) {
-		return prettySize(numeric.FromInt(a[0].Int()))
-	})
-	function.Define("pg_size_pretty(numeric) text", func(_ *function.Env, a []value.Value) (value.Value, error) {
-		return prettySize(a[0].Numeric())
-	})
-}
-
-// prettySize uses the smallest unit in which the size is below 10240.
-func prettySize(bytes numeric.Number) (value.Value, error) {
-	size, units := bytes, []string{"bytes", "kB", "MB", "GB", "TB", "PB"}
-	for shift := 10; len(units) > 1 && size.Abs().Cmp(numeric.FromInt(10240)) >= 0; shift += 10 {
-		halves, err := bytes.DivTrunc(numeric.FromInt(1 << (shift - 1)))
-		if err == nil {
-			size, err = halves.Mul(numeric.New(5, 1))
-		}
-		if err != nil {
-			return value.Null, err
-		}
-		size, units = size.Round(0), units[1:]
-	}
-	return text(size.String() + " " + units[0]), nil
 }
 
 // defineHelpers defines what drivers borrow from the definitions of system views.

@@ -15,16 +15,16 @@ func (c *contents) tableCells(r *Relation) cells {
 func (c *contents) standardTables(s *rowSet) {
 	no := yesOrNo(false)
 	for r := range c.relations() {
-		s.add(c.tableCells(r), cells{"table_type": choose(r.isView(), "VIEW", "BASE TABLE"), "is_insertable_into": no, "is_typed": no})
+		s.add(c.tableCells(r), cells{"table_type": choose(r.IsView(), "VIEW", "BASE TABLE"), "is_insertable_into": no, "is_typed": no})
 	}
 }
 
 func (c *contents) standardViews(s *rowSet) {
 	no := yesOrNo(false)
 	for r := range c.relations() {
-		if r.isView() {
+		if r.IsView() {
 			s.add(c.tableCells(r), cells{
-				"view_definition": r.definition(), "check_option": text("NONE"), "is_updatable": no, "is_insertable_into": no,
+				"view_definition": c.definition(r), "check_option": text("NONE"), "is_updatable": no, "is_insertable_into": no,
 				"is_trigger_updatable": no, "is_trigger_deletable": no, "is_trigger_insertable_into": no,
 			})
 		}
@@ -92,16 +92,25 @@ func (c *contents) standardColumns(s *rowSet) {
 	}
 }
 
-// standardPrivileges says that everyone may read the source's relations.
-func (c *contents) standardPrivileges(s *rowSet) {
-	grant := cells{"grantor": text(ownerName), "grantee": text("PUBLIC"), "privilege_type": text("SELECT"), "is_grantable": yesOrNo(false)}
-	for _, r := range c.own {
-		if s.table.Name == "table_privileges" {
-			s.add(grant, c.tableCells(&r), cells{"with_hierarchy": yesOrNo(true)})
-			continue
-		}
+func (c *contents) standardColumnTypes(s *rowSet) {
+	for r := range c.relations() {
 		for _, column := range r.Columns {
-			s.add(grant, c.tableCells(&r), cells{"column_name": text(column.Name)})
+			s.add(c.tableCells(r), cells{
+				"udt_catalog": text(c.database), "udt_schema": text(catalogSchema), "udt_name": text(column.Type.Name), "column_name": text(column.Name),
+			})
+		}
+	}
+}
+
+func (c *contents) standardElementTypes(s *rowSet) {
+	for r := range c.relations() {
+		for i, column := range r.Columns {
+			if position := strconv.Itoa(i + 1); column.Type.IsArray() {
+				s.add(c.dataTypeCells(column.Type.Elem), cells{
+					"object_catalog": text(c.database), "object_schema": text(r.Schema), "object_name": text(r.Name), "object_type": text("TABLE"),
+					"collection_type_identifier": text(position), "dtd_identifier": text("a" + position),
+				})
+			}
 		}
 	}
 }
@@ -137,7 +146,7 @@ func (c *Catalog) database() value.Value { return text(c.source.Identity().Datab
 
 func (c *Catalog) standardSchemas(s *rowSet) {
 	for _, schema := range c.allSchemas() {
-		s.add(cells{"catalog_name": c.database(), "schema_name": text(schema.Name), "schema_owner": text(ownerName)})
+		s.add(cells{"catalog_name": c.database(), "schema_name": text(schema.Name), "schema_owner": text(Owner)})
 	}
 }
 
@@ -158,5 +167,3 @@ func (c *Catalog) standardCollations(s *rowSet) {
 }
 
 func (c *Catalog) standardCatalogName(s *rowSet) { s.add(cells{"catalog_name": c.database()}) }
-
-func (c *Catalog) standardRoles(s *rowSet) { s.add(cells{"role_name": text(c.source.Identity().User)}) }

@@ -83,6 +83,12 @@ func (c *Catalog) ObjectName(t *value.Type, oid value.OID) (name string, ok bool
 		} else if ok {
 			name = qualify(p.Schema, p.Name, c.onPath(p.Schema)) + "(" + p.argumentTypes(",") + ")"
 		}
+	case value.Regoper, value.Regoperator:
+		if f := operatorOf(oid); f != nil && t == value.Regoper {
+			name = catalogSchema + "." + f.Name
+		} else if f != nil {
+			name = signature(f)
+		}
 	case value.Regnamespace:
 		if name = schemaName(c.allSchemas(), oid); name != "" {
 			name = syntax.QuoteIdent(name)
@@ -99,6 +105,9 @@ func (c *Catalog) ObjectName(t *value.Type, oid value.OID) (name string, ok bool
 func (c *Catalog) ObjectOID(t *value.Type, written string) (value.OID, error) {
 	if t == value.Regtype {
 		return c.typeOID(written)
+	}
+	if t == value.Regoper || t == value.Regoperator {
+		return c.findOperator(t, written)
 	}
 	parts, rest := function.SplitName(written)
 	if parts == nil || len(parts) > 3 || (rest != "") != (t == value.Regprocedure) {
@@ -126,6 +135,12 @@ func (c *Catalog) ObjectOID(t *value.Type, written string) (value.OID, error) {
 		return c.procedureOID(schema, name, rest)
 	}
 	return 0, sqlerr.Unsupported("input of type %s", t)
+}
+
+// CheckSchema fails unless there is such a schema.
+func (c *Catalog) CheckSchema(name string) error {
+	_, err := c.schemaOID(name)
+	return err
 }
 
 func (c *Catalog) schemaOID(name string) (value.OID, error) {

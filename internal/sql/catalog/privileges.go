@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
 )
@@ -17,23 +16,35 @@ type objectKind struct {
 	granted, others string      // privileges
 }
 
+const columnChanges = "INSERT UPDATE REFERENCES"
+
+var objectKinds = []objectKind{
+	{"has_table_privilege", value.Regclass, "SELECT", columnChanges + " DELETE TRUNCATE TRIGGER"},
+	{"has_any_column_privilege", value.Regclass, "SELECT", columnChanges},
+	{"has_column_privilege", value.Regclass, "SELECT", columnChanges},
+	{"has_sequence_privilege", value.Regclass, "SELECT", "USAGE UPDATE"},
+	{"has_schema_privilege", value.Regnamespace, "USAGE", "CREATE"},
+	{"has_function_privilege", value.Regprocedure, "EXECUTE", ""},
+	{"has_type_privilege", value.Regtype, "USAGE", ""},
+	{"has_database_privilege", nil, "CONNECT", "CREATE TEMP TEMPORARY"},
+	{"has_language_privilege", nil, "USAGE", ""},
+	{"has_tablespace_privilege", nil, "", "CREATE"},
+	{"has_server_privilege", nil, "", "USAGE"},
+	{"has_foreign_data_wrapper_privilege", nil, "", "USAGE"},
+	{"pg_has_role", value.Regrole, "USAGE MEMBER", ""},
+}
+
+// Privileges returns those that everyone has on a kind of object, such as "table", and the others.
+func Privileges(kind string) (held, others []string) {
+	if kind == "procedure" || kind == "routine" {
+		kind = "function"
+	}
+	k := objectKinds[slices.IndexFunc(objectKinds, func(k objectKind) bool { return k.function == "has_"+kind+"_privilege" })]
+	return strings.Fields(k.granted), strings.Fields(k.others)
+}
+
 func init() {
-	const changes = "INSERT UPDATE REFERENCES"
-	for _, k := range []objectKind{
-		{"has_table_privilege", value.Regclass, "SELECT", changes + " DELETE TRUNCATE TRIGGER"},
-		{"has_any_column_privilege", value.Regclass, "SELECT", changes},
-		{"has_column_privilege", value.Regclass, "SELECT", changes},
-		{"has_sequence_privilege", value.Regclass, "SELECT", "USAGE UPDATE"},
-		{"has_schema_privilege", value.Regnamespace, "USAGE", "CREATE"},
-		{"has_function_privilege", value.Regprocedure, "EXECUTE", ""},
-		{"has_type_privilege", value.Regtype, "USAGE", ""},
-		{"has_database_privilege", nil, "CONNECT", "CREATE TEMP TEMPORARY"},
-		{"has_language_privilege", nil, "USAGE", ""},
-		{"has_tablespace_privilege", nil, "", "CREATE"},
-		{"has_server_privilege", nil, "", "USAGE"},
-		{"has_foreign_data_wrapper_privilege", nil, "", "USAGE"},
-		{"pg_has_role", value.Regrole, "USAGE MEMBER", ""},
-	} {
+	for _, k := range objectKinds {
 		objects := []string{"text", "oid"}
 		switch k.function {
 		case "has_column_privilege":
@@ -49,10 +60,6 @@ func init() {
 			}
 		}
 	}
-	// No object has an access list, so these see only NULL.
-	function.Define("acldefault(char, oid) aclitem[]", function.Constant(value.NewArray(nil)))
-	function.DefineSet("aclexplode(aclitem[]) (grantor oid, grantee oid, privilege_type text, is_grantable bool) stable",
-		func(*function.Env, []value.Value) (function.Rows, error) { return function.RowsOf(nil), nil })
 }
 
 // check answers a call whose first argument, if userType is set, is the user.
@@ -96,6 +103,5 @@ func (k objectKind) check(c *Catalog, a []value.Value, userType string, byName b
 	if !exists {
 		return value.Null, nil
 	}
-	// Everyone has the owner's rights to read, which is what clients ask about.
-	return flag(has && (k.names != value.Regrole || object == user || object == ownerOID)), nil
+	return flag(has && (k.names != value.Regrole || isMember(user, object))), nil
 }

@@ -57,6 +57,11 @@ var procedures = sync.OnceValue(func() procedureSet {
 		declare(names["typoutput"], cstring, t)
 		declare(names["typsend"], value.Bytea, t)
 	}
+	for _, cast := range function.Casts() {
+		if f := castFunction(cast); f != nil && !slices.ContainsFunc(function.All(), func(other *function.Func) bool { return other.Name == f.Name }) {
+			all = append(all, f)
+		}
+	}
 	slices.SortStableFunc(all, func(a, b *function.Func) int { return strings.Compare(a.Name, b.Name) })
 	set := procedureSet{byName: map[string][]procedure{}}
 	for i, f := range all {

@@ -2,24 +2,18 @@ package catalog
 
 import (
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/tpgwire/tpgwire/internal/value"
 )
 
-// The OIDs of the catalogs that comments refer to, and of the one access method.
-const (
-	classCatalog     value.OID = 1259
-	namespaceCatalog value.OID = 2615
-	databaseCatalog  value.OID = 1262
-	heapMethod       value.OID = 2
-)
+// heapMethod is the one access method.
+const heapMethod value.OID = 2
 
 func (c *contents) classes(s *rowSet) {
-	lastChange := c.lastChange()
+	lastChange, acl := c.lastChange(), aclOf("table")
 	for r := range c.relations() {
-		view, method, frozen := r.isView(), heapMethod, lastChange
+		view, method, frozen := r.IsView(), heapMethod, lastChange
 		if view {
 			method, frozen = 0, number(0)
 		}
@@ -29,7 +23,7 @@ func (c *contents) classes(s *rowSet) {
 			"reltype": number(r.OID | derivedOID), "relowner": number(ownerOID), "relam": number(method),
 			"reltuples": value.NewFloat(float64(float32(max(r.Rows, -1)))), "relpersistence": text("p"),
 			"relkind": choose(view, "v", "r"), "relnatts": number(len(r.Columns)), "relhasrules": flag(view),
-			"relfrozenxid": frozen, "relispopulated": flag(true), "relreplident": choose(view || r.isSystem(), "n", "d"),
+			"relacl": acl, "relfrozenxid": frozen, "relispopulated": flag(true), "relreplident": choose(view || r.isSystem(), "n", "d"),
 		})
 	}
 }
@@ -68,7 +62,7 @@ func addAttributes(s *rowSet, r *Relation) {
 	}
 	for i, system := range systemColumns {
 		taken := func(c Column) bool { return c.Name == system.Name }
-		if !r.isView() && (r.isSystem() || system.Name != "ctid") && !slices.ContainsFunc(r.Columns, taken) {
+		if !r.IsView() && (r.isSystem() || system.Name != "ctid") && !slices.ContainsFunc(r.Columns, taken) {
 			s.add(attributeCells(r, -1-i, Column{Name: system.Name, Type: system.Type, Typmod: value.NoTypmod, NotNull: true}))
 		}
 	}
@@ -80,7 +74,7 @@ func attributeCells(r *Relation, position int, column Column) cells {
 	if r.isSystem() && collation != 0 {
 		collation = cCollation
 	}
-	if t.IsArray() && !r.isView() {
+	if t.IsArray() && !r.IsView() {
 		dimensions = 1
 	}
 	return cells{
@@ -91,79 +85,13 @@ func attributeCells(r *Relation, position int, column Column) cells {
 	}
 }
 
-func (c *contents) descriptions(s *rowSet) {
-	add := func(class, object value.OID, column int, comment string) {
-		if comment != "" {
-			s.add(cells{"objoid": number(object), "classoid": number(class), "objsubid": number(column), "description": text(comment)})
-		}
-	}
-	for _, schema := range c.schemas {
-		add(namespaceCatalog, schema.OID, 0, schema.Comment)
-	}
-	for _, r := range c.own {
-		add(classCatalog, r.OID, 0, r.Comment)
-		for i, column := range r.Columns {
-			add(classCatalog, r.OID, i+1, column.Comment)
-		}
-	}
-}
-
-func (c *contents) rules(s *rowSet) {
-	for r := range c.relations() {
-		if r.isView() {
-			s.add(cells{
-				"oid": number(r.OID | derivedOID), "rulename": text("_RETURN"), "ev_class": number(r.OID), "ev_type": text("1"),
-				"ev_enabled": text("O"), "is_instead": flag(true), "ev_qual": text("<>"), "ev_action": text(r.Definition),
-			})
-		}
-	}
-}
-
-// definition is a view's query in the form that clients expect: after a
-// space, and closed by a semicolon.
-func (r *Relation) definition() value.Value {
-	if r.Definition == "" {
-		return value.Null
-	}
-	return text(" " + strings.TrimRight(strings.TrimSpace(r.Definition), ";") + ";")
-}
-
 func (c *contents) tables(s *rowSet) {
 	for r := range c.relations() {
-		if !r.isView() {
+		if !r.IsView() {
 			s.add(cells{
-				"schemaname": text(r.Schema), "tablename": text(r.Name), "tableowner": text(ownerName),
+				"schemaname": text(r.Schema), "tablename": text(r.Name), "tableowner": text(Owner),
 				"hasindexes": flag(false), "hasrules": flag(false), "hastriggers": flag(false), "rowsecurity": flag(false),
 			})
-		}
-	}
-}
-
-func (c *contents) views(s *rowSet) {
-	for r := range c.relations() {
-		if r.isView() {
-			s.add(cells{"schemaname": text(r.Schema), "viewname": text(r.Name), "viewowner": text(ownerName), "definition": r.definition()})
-		}
-	}
-}
-
-// zeroCounters returns 0 for each bigint of a statistics view.
-func zeroCounters(t *Table) cells {
-	counters := cells{}
-	for _, column := range t.Columns {
-		if column.Type == value.Int8 {
-			counters[column.Name] = number(0)
-		}
-	}
-	return counters
-}
-
-func (c *contents) tableStatistics(s *rowSet) {
-	counters := zeroCounters(s.table)
-	for r := range c.relations() {
-		wanted := s.table.Name == "pg_stat_all_tables" || r.isSystem() == (s.table.Name == "pg_stat_sys_tables")
-		if wanted && !r.isView() {
-			s.add(counters, cells{"relid": number(r.OID), "schemaname": text(r.Schema), "relname": text(r.Name), "n_live_tup": number(max(r.Rows, 0))})
 		}
 	}
 }

@@ -1,9 +1,7 @@
 package catalog
 
 import (
-	"hash/crc32"
 	"net/netip"
-	"slices"
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/sql/function"
@@ -12,66 +10,14 @@ import (
 )
 
 const (
-	// Every object belongs to one role, which need not be a user.
-	ownerOID  value.OID = 10
-	ownerName           = "tpgwire"
-
 	databaseOID       value.OID = 16383
 	defaultTablespace value.OID = 1663
 	utf8Encoding                = 6
 )
 
-func roleOID(name string) value.OID {
-	if name == ownerName {
-		return ownerOID
-	}
-	return value.OID(crc32.ChecksumIEEE([]byte(name))) | derivedOID
-}
-
-// roles lists the users and the owner.
-func (c *Catalog) roles() []Role {
-	roles := slices.Clone(c.source.Roles())
-	for _, name := range []string{c.source.Identity().User, ownerName} {
-		if !slices.ContainsFunc(roles, func(r Role) bool { return r.Name == name }) {
-			roles = append(roles, Role{Name: name, CanWrite: true})
-		}
-	}
-	return roles
-}
-
-func (c *Catalog) role(oid value.OID) (Role, bool) {
-	for _, r := range c.roles() {
-		if roleOID(r.Name) == oid {
-			return r, true
-		}
-	}
-	return Role{}, false
-}
-
-func (c *Catalog) roleRows(s *rowSet) {
-	no := flag(false)
-	for _, r := range c.roles() {
-		s.add(cells{
-			"oid": number(roleOID(r.Name)), "rolname": text(r.Name), "rolsuper": no, "rolinherit": flag(true), "rolcreaterole": no,
-			"rolcreatedb": no, "rolcanlogin": flag(true), "rolreplication": no, "rolconnlimit": number(-1),
-			"rolpassword": text("********"), "rolbypassrls": no,
-		})
-	}
-}
-
-func (c *Catalog) users(s *rowSet) {
-	no := flag(false)
-	for _, r := range c.roles() {
-		s.add(cells{
-			"usename": text(r.Name), "usesysid": number(roleOID(r.Name)), "usecreatedb": no, "usesuper": no, "userepl": no,
-			"usebypassrls": no, "passwd": text("********"),
-		})
-	}
-}
-
 func (c *Catalog) namespaces(s *rowSet) {
 	for _, schema := range c.allSchemas() {
-		s.add(cells{"oid": number(schema.OID), "nspname": text(schema.Name), "nspowner": number(ownerOID)})
+		s.add(cells{"oid": number(schema.OID), "nspname": text(schema.Name), "nspowner": number(ownerOID), "nspacl": aclOf("schema")})
 	}
 }
 
@@ -83,10 +29,25 @@ func (c *Catalog) databases(s *rowSet) {
 	})
 }
 
-func (c *Catalog) databaseStatistics(s *rowSet) {
-	s.add(zeroCounters(s.table), cells{
-		"datid": number(databaseOID), "datname": text(c.source.Identity().Database), "numbackends": number(len(c.source.Activity())),
+// Extension holds the functions in schema public, so that pg_dump leaves them out. It is
+// built in, like the catalog.
+const Extension = "tpgwire"
+
+const (
+	extensionOID     value.OID = 13000
+	extensionComment           = "SPARQL over the graph"
+	extensionVersion           = "1.0"
+)
+
+func (*Catalog) extensions(s *rowSet) {
+	s.add(cells{
+		"oid": number(extensionOID), "extname": text(Extension), "extowner": number(ownerOID), "extnamespace": number(PublicSchema),
+		"extversion": text(extensionVersion),
 	})
+}
+
+func (*Catalog) availableExtensions(s *rowSet) {
+	s.add(cells{"name": text(Extension), "default_version": text(extensionVersion), "installed_version": text(extensionVersion), "comment": text(extensionComment)})
 }
 
 func (c *Catalog) settings(s *rowSet) {

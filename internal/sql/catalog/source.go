@@ -28,6 +28,12 @@ type Source interface {
 	// statement sees them. It is called often. The catalog keeps its indexes
 	// for as long as it gets the very same slice, which must not be changed.
 	Relations() ([]Relation, error)
+	// Inspect tells what a view reads.
+	Inspect(schema, view string) (*Usage, error)
+	// Comment returns what COMMENT ON has said of a schema, a relation or a column, or "".
+	Comment(schema, relation, column string) string
+	// StoreSize returns the bytes of the store's files.
+	StoreSize() (int64, error)
 	// SearchPath lists the names in search_path, with $user replaced.
 	SearchPath() []string
 

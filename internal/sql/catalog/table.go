@@ -96,9 +96,6 @@ func Lookup(schema, name string) *Table {
 	return nil
 }
 
-// IsView reports whether the relation is a view in PostgreSQL.
-func (t *Table) IsView() bool { return t.view }
-
 // HiddenColumns lists the system columns that follow the Columns in each row.
 func (t *Table) HiddenColumns() []value.Field {
 	hidden := []value.Field{{Name: "tableoid", Type: value.Oid}, {Name: "ctid", Type: value.Tid}}

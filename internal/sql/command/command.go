@@ -5,6 +5,7 @@ package command
 import (
 	"errors"
 	"io"
+	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
@@ -117,6 +118,19 @@ func (r *Runner) Run(out *stream.Output, st *planning.Statement, c *planning.Cal
 	case *syntax.DropView:
 		out.Command = "DROP VIEW"
 		return r.dropView(out, tree)
+	case *syntax.Alter:
+		out.Command = "ALTER " + strings.ToUpper(tree.Kind)
+		return r.alter(out, tree)
+	case *syntax.Comment:
+		out.Command = "COMMENT"
+		return r.comment(out, tree)
+	case *syntax.CreateSchema:
+		out.Command, err = "CREATE SCHEMA", r.createSchema(tree)
+	case *syntax.Drop:
+		out.Command = "DROP " + strings.ToUpper(tree.Kind)
+		return r.drop(out.Command, tree)
+	case *syntax.Grant:
+		out.Command, err = "GRANT", r.grant(tree)
 
 	case *syntax.Unlisten:
 		out.Command = "UNLISTEN" // connection pools send it, and nobody can be listening
@@ -135,6 +149,8 @@ func unsupported(tree *syntax.Unsupported) error {
 		return err.WithHint("Change the data with sparql_update(), or load RDF with COPY quads FROM STDIN.")
 	case "CREATE TABLE", "CREATE MATERIALIZED VIEW":
 		return err.WithHint("CREATE VIEW gives a query a name.")
+	case "REVOKE":
+		return err.WithHint(rightsHint)
 	}
 	return err
 }

@@ -2,6 +2,7 @@ package command
 
 import (
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
+	"github.com/tpgwire/tpgwire/internal/sql/metadata"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
@@ -30,5 +31,8 @@ func (r *Runner) dropView(out *stream.Output, drop *syntax.DropView) error {
 	for _, notice := range notices {
 		r.tx.Notify(settings.Notice, sqlerr.SuccessfulCompletion, notice)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return metadata.DropStrayComments(out.Context(), tx)
 }

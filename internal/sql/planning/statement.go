@@ -44,7 +44,7 @@ type Statement struct {
 func NewStatement(source, text string, tree syntax.Statement, params int) *Statement {
 	st := &Statement{Source: source, Text: text, Tree: tree, Params: params, Query: queryOf(tree)}
 	switch tree := tree.(type) {
-	case *syntax.CreateView, *syntax.DropView:
+	case *syntax.CreateView, *syntax.DropView, *syntax.Alter, *syntax.Comment:
 		st.MayWrite = true
 	case *syntax.Copy:
 		st.MayWrite = tree.From

@@ -159,7 +159,16 @@ func (o *Output) Evaluate(exprs []syntax.Expr, types []*value.Type, outer *plann
 func (o *Output) Write() (*store.Tx, planning.Planner, error) {
 	tx, err := o.set.tx.Write(o.Context(), o.Command)
 	if err == nil {
-		o.stream.snapshot, err = tx.Snapshot()
+		err = o.Refresh(tx)
 	}
 	return tx, o.set.planner(o.stream.snapshot), err
+}
+
+// Refresh lets a statement that has no query see what it has written.
+func (o *Output) Refresh(tx *store.Tx) (err error) {
+	if o.stream.snapshot != nil {
+		o.stream.snapshot.Release()
+	}
+	o.stream.snapshot, err = tx.Snapshot()
+	return err
 }

@@ -1,9 +1,6 @@
 package syntax
 
-import (
-	"cmp"
-	"strings"
-)
+import "cmp"
 
 // locking parses the locking clauses of q.
 func (p *parser) locking(q *Select) {
@@ -44,19 +41,12 @@ func (p *parser) lock() Statement {
 	p.accept("table")
 	lock := &Lock{Tables: list(p, func() Name { return p.relation().Name }), Mode: "access exclusive"}
 	if p.accept("in") {
-		lock.Mode = p.lockMode()
+		lock.Mode = p.phrase("access share, access exclusive, row share, row exclusive, share update exclusive, share row exclusive, share, exclusive")
+		if lock.Mode == "" {
+			p.unexpected()
+		}
+		p.expect("mode")
 	}
 	lock.NoWait = p.accept("nowait")
 	return lock
-}
-
-func (p *parser) lockMode() string {
-	for mode := range strings.SplitSeq("access share,access exclusive,row share,row exclusive,share update exclusive,share row exclusive,share,exclusive", ",") {
-		if p.accept(strings.Fields(mode)...) {
-			p.expect("mode")
-			return mode
-		}
-	}
-	p.unexpected()
-	return ""
 }

@@ -30,9 +30,18 @@ func (p *parser) command(word string) Statement {
 	case "explain":
 		return p.explain()
 	case "create":
+		if p.accept("schema") {
+			return p.createSchema()
+		}
 		return p.createView()
 	case "drop":
-		return p.dropView()
+		return p.drop()
+	case "alter":
+		return p.alter()
+	case "comment":
+		return p.comment()
+	case "grant":
+		return p.grant()
 	case "begin", "start", "commit", "end", "rollback", "abort":
 		return p.transaction(word)
 	case "savepoint":
@@ -218,9 +227,7 @@ func (p *parser) createView() Statement {
 }
 
 func (p *parser) dropView() Statement {
-	if !p.accept("view") {
-		return nil
-	}
+	p.expect("view")
 	drop := &DropView{IfExists: p.accept("if", "exists")}
 	drop.Names = list(p, p.qualifiedName)
 	drop.Cascade = p.acceptAny("cascade", "restrict") == "cascade"

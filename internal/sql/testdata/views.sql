@@ -37,7 +37,7 @@ age | bigint
 SELECT pg_get_viewdef('elders'::regclass)
 ----
 [pg_get_viewdef:text]
- SELECT name, age FROM people WHERE age > 30;
+ SELECT * FROM (SELECT name, age FROM people WHERE age > 30) AS elders (person, age);
 
 SET search_path = pg_catalog; SELECT count(*) FROM public.elders; RESET search_path
 ----

@@ -8,6 +8,7 @@ import (
 	"context"
 
 	"github.com/tpgwire/tpgwire/internal/budget"
+	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
@@ -57,6 +58,8 @@ type binder struct {
 	names map[syntax.Expr]string
 	// signatures numbers the ways in which calls have named their arguments.
 	signatures map[string]int
+	// usage is set while a view is inspected.
+	usage *catalog.Usage
 }
 
 // slotInfo tells where a slot comes from.

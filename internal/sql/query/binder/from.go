@@ -121,6 +121,7 @@ func (b *binder) tableRef(t *syntax.TableRef, s *scope) fromItem {
 	}
 	relation.Name = cmp.Or(relation.Name, t.Name.Name)
 	r := b.relation(relation, t.Alias.Name)
+	b.noteRead(relation, t.Name, t, r.columns)
 	it := &item{schema: relation.Schema, name: relation.Name, relation: relation}
 	if relation.Table != nil {
 		if key := slices.IndexFunc(relation.Table.Columns(), func(c source.Column) bool { return c.Key }); key >= 0 {
@@ -143,7 +144,7 @@ func (b *binder) scan(scan *plan.Scan) result {
 	for _, c := range scan.Table.Columns() {
 		e := b.newColumn(nil, inputRole, c.Name, c.Type, c.Typmod)
 		scan.Slots = append(scan.Slots, e.Slot)
-		r.columns = append(r.columns, column{c.Name, e, c.Hidden})
+		r.columns = append(r.columns, column{name: c.Name, expr: e, hidden: c.Hidden})
 	}
 	return r
 }
@@ -169,6 +170,9 @@ func (b *binder) view(relation source.Relation) result {
 		err = positioned.At(nowhere) // the position is in the view's text, not the statement's
 	}
 	check(err, nowhere)
+	if b.inspecting() {
+		b.usage.Columns = mapSlice(r.columns, func(c column) string { return c.name })
+	}
 	b.catalog, b.views = outer, b.views[:len(b.views)-1]
 	for i, name := range relation.View.Columns[:min(len(relation.View.Columns), len(r.columns))] {
 		r.columns[i].name = name

@@ -114,7 +114,7 @@ func takeColumn(columns []column, id syntax.Ident, side string) (taken column, r
 		if slices.ContainsFunc(columns[i+1:], named) {
 			failAt(nowhere, sqlerr.AmbiguousColumn, `common column name "%s" appears more than once in %s table`, id.Name, side)
 		}
-		taken = columns[i]
+		taken = columns[i].use()
 		return taken, slices.Delete(columns, i, i+1)
 	}
 	failAt(nowhere, sqlerr.UndefinedColumn, `column "%s" specified in USING clause does not exist in %s table`, id.Name, side)

@@ -27,7 +27,7 @@ func (b *binder) reference(ref *syntax.ColumnRef, s *scope) column {
 	b.addSystemColumn(it, id)
 	for _, loose := range []bool{false, true} {
 		if c := findColumn(it.columns, id, loose, ref.Pos()); c != nil {
-			return *c
+			return c.use()
 		}
 	}
 	err := sqlerr.New(sqlerr.UndefinedColumn, "column %s.%s does not exist", it.name, id.Name)
@@ -37,13 +37,13 @@ func (b *binder) reference(ref *syntax.ColumnRef, s *scope) column {
 
 func (b *binder) unqualified(id syntax.Ident, s *scope) column {
 	if c := s.column(id, false); c != nil {
-		return *c
+		return c.use()
 	}
 	if it := s.item("", id, false, id.Pos()); it != nil {
 		return column{name: id.Name, expr: b.wholeRow(it)}
 	}
 	if c := s.column(id, true); c != nil {
-		return *c
+		return c.use()
 	}
 	var items []*item
 	for _, it := range s.items {
@@ -52,7 +52,7 @@ func (b *binder) unqualified(id syntax.Ident, s *scope) column {
 		}
 	}
 	if c := s.localColumn(id, false); c != nil {
-		return *c
+		return c.use()
 	}
 	fail(suggestColumn(sqlerr.New(sqlerr.UndefinedColumn, `column "%s" does not exist`, id.Name), id.Name, items).At(id.Pos()))
 	return column{}
@@ -141,6 +141,7 @@ func (b *binder) expandStar(e syntax.Expr, s *scope) ([]column, bool) {
 	}
 	b.spend(len(columns))
 	for i := range columns {
+		columns[i] = columns[i].use()
 		columns[i].expr = positioned(columns[i].expr, e.Pos())
 	}
 	return columns, true

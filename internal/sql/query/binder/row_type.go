@@ -38,6 +38,7 @@ func (b *binder) rowTypeNamed(name syntax.Name) *value.Type {
 		return nil
 	}
 	it := &item{columns: b.relation(relation, "").columns}
+	b.noteRead(relation, name, nil, it.columns)
 	return rowType(relation, it.visibleColumns())
 }
 

@@ -109,6 +109,8 @@ type column struct {
 	name   string
 	expr   *plan.Expr
 	hidden bool
+	// used is set for a relation's column in a view that is inspected.
+	used *bool
 }
 
 // visibleItem tells how an item can be referred to. The tables in a join, for

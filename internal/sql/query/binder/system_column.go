@@ -23,5 +23,5 @@ func (b *binder) addSystemColumn(it *item, id syntax.Ident) {
 			WithDetail("Its rows have no place on disk.").At(id.Pos()))
 	}
 	e := b.define(it.project, it.block, plan.NewCall(&function.Call{Func: *call}), it.name+"."+id.Name)
-	it.columns = append(it.columns, column{id.Name, e, true})
+	it.columns = append(it.columns, column{name: id.Name, expr: e, hidden: true})
 }

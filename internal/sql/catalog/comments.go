@@ -1,0 +1,62 @@
+package catalog
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tpgwire/tpgwire/internal/value"
+)
+
+// comment returns that of a relation's column, by its number from 1, or with 0 the relation's own.
+func (c *Catalog) comment(r *Relation, column int) string {
+	switch {
+	case column == 0:
+		return cmp.Or(c.source.Comment(r.Schema, r.Name, ""), r.Comment)
+	case column < 0 || column > len(r.Columns):
+		return ""
+	}
+	return cmp.Or(c.source.Comment(r.Schema, r.Name, r.Columns[column-1].Name), r.Columns[column-1].Comment)
+}
+
+func (c *Catalog) schemaComment(s Schema) string {
+	return cmp.Or(c.source.Comment(s.Name, "", ""), s.Comment)
+}
+
+func (c *contents) descriptions(s *rowSet) {
+	add := func(class, object value.OID, column int, comment string) {
+		if comment != "" {
+			s.add(cells{"objoid": number(object), "classoid": number(class), "objsubid": number(column), "description": text(comment)})
+		}
+	}
+	add(extensionCatalog, extensionOID, 0, extensionComment)
+	for _, schema := range c.schemas {
+		add(namespaceCatalog, schema.OID, 0, c.schemaComment(schema))
+	}
+	for i := range c.own {
+		for column := range 1 + len(c.own[i].Columns) {
+			add(classCatalog, c.own[i].OID, column, c.comment(&c.own[i], column))
+		}
+	}
+}
+
+func init() {
+	define("col_description(oid, int4) text stable", func(c *Catalog, a []value.Value) (value.Value, error) {
+		r, _, err := c.relation(a[0].OID())
+		if r == nil {
+			return value.Null, err
+		}
+		return textOrNull(c.comment(r, int(a[1].Int()))), nil
+	})
+	define("obj_description(oid) text stable; obj_description(oid, name) text stable", func(c *Catalog, a []value.Value) (value.Value, error) {
+		in := func(catalog string) bool { return len(a) == 1 || a[1].Text() == catalog }
+		schemas := c.allSchemas()
+		if i := slices.IndexFunc(schemas, func(s Schema) bool { return s.OID == a[0].OID() }); i >= 0 && in("pg_namespace") {
+			return textOrNull(c.schemaComment(schemas[i])), nil
+		}
+		r, _, err := c.relation(a[0].OID())
+		if r == nil || !in("pg_class") {
+			return value.Null, err
+		}
+		return textOrNull(c.comment(r, 0)), nil
+	})
+}
