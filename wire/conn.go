@@ -78,7 +78,7 @@ func (c *conn) run() {
 	_ = c.socket.SetWriteDeadline(time.Now().Add(farewellTime)) // fails only when closed
 	if fatal, ok := errors.AsType[*sqlerr.Error](err); ok {
 		c.server.config.Logger.Info("connection ended", "client", c.socket.RemoteAddr().String(), "code", fatal.Code, "error", fatal.Message)
-		c.out.send(errorResponse("FATAL", fatal, ""))
+		c.out.send(c.encodeError(errorResponse("FATAL", fatal, "")))
 		_ = c.out.flush() // the client may be gone
 	} else if err != nil {
 		c.server.config.Logger.Debug("connection lost", "client", c.socket.RemoteAddr().String(), "error", err)
@@ -189,7 +189,7 @@ func (c *conn) dispatch(kind byte) error {
 // ready ends a cycle of the protocol, in one write.
 func (c *conn) ready() error {
 	for _, setting := range c.session.ChangedSettings() {
-		c.out.send(&pgproto3.ParameterStatus{Name: setting.Name, Value: setting.Value})
+		c.out.send(&pgproto3.ParameterStatus{Name: setting.Name, Value: c.encodeMessage(setting.Value)})
 	}
 	c.text = ""
 	status := c.session.Status()

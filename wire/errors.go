@@ -47,7 +47,7 @@ func (c *conn) sendError(err error) {
 		c.server.config.Logger.Error("a statement failed", "code", response.Code, "error", response.Message, "detail", response.Detail)
 		response.Detail = ""
 	}
-	c.out.send(response)
+	c.out.send(c.encodeError(response))
 }
 
 // errorResponse describes err, whose position if any lies in text.

@@ -6,16 +6,15 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql"
 )
 
-func (c *conn) parse(body []byte) error {
+func (c *conn) parse(body []byte) (err error) {
 	var message pgproto3.Parse
 	if message.Decode(body) != nil {
 		return errMalformed("Parse")
 	}
-	c.text = message.Query
-	if err := checkEncoding(c.text); err != nil {
+	if c.text, err = c.decodeText(message.Query); err != nil {
 		return err
 	}
-	if err := c.session.Prepare(message.Name, message.Query, message.ParameterOIDs); err != nil {
+	if err := c.session.Prepare(message.Name, c.text, message.ParameterOIDs); err != nil {
 		return err
 	}
 	c.out.send(&pgproto3.ParseComplete{})
@@ -26,6 +25,9 @@ func (c *conn) bind(body []byte) error {
 	var m pgproto3.Bind
 	if m.Decode(body) != nil {
 		return errMalformed("Bind")
+	}
+	if err := c.decodeParameters(&m); err != nil {
+		return err
 	}
 	if err := c.session.Bind(m.DestinationPortal, m.PreparedStatement, m.ParameterFormatCodes, m.Parameters, m.ResultFormatCodes); err != nil {
 		return err

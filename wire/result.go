@@ -15,7 +15,7 @@ func (c *conn) sendColumns(columns []sql.Column, formats []int16) {
 	buf := binary.BigEndian.AppendUint16(c.out.buf, uint16(len(columns)))
 	for i := range columns {
 		column := &columns[i]
-		buf = append(buf, column.Name...)
+		buf = append(buf, c.encodeMessage(column.Name)...)
 		buf = append(buf, 0, 0, 0, 0, 0, 0, 0) // the name's end, and no source table or column
 		buf = binary.BigEndian.AppendUint32(buf, column.OID)
 		buf = binary.BigEndian.AppendUint16(buf, uint16(column.Size))
@@ -63,9 +63,14 @@ func (c *conn) sendResult(result *sql.Result) error {
 
 func (c *conn) sendRows(kind byte, result *sql.Result) error {
 	out := &c.out
+	var row []byte
 	for result.Next() {
 		start := out.begin(kind)
 		buf, err := result.AppendRow(out.buf)
+		if encoding := c.session.Encoding(); err == nil && encoding.Converts() {
+			row = append(row[:0], buf[len(out.buf):]...)
+			buf, err = encodeRow(buf[:len(out.buf)], row, result, encoding)
+		}
 		if err == nil && len(buf)-start > protocolMaxMessage {
 			err = sqlerr.New(sqlerr.ProgramLimitExceeded, "a row exceeds the protocol's limit of 1 GiB")
 		}
@@ -85,5 +90,5 @@ func (c *conn) sendRows(kind byte, result *sql.Result) error {
 
 // notice is called between rows, never while one is being appended.
 func (c *conn) notice(severity, code, message string) {
-	c.out.send(&pgproto3.NoticeResponse{Severity: severity, SeverityUnlocalized: severity, Code: code, Message: protocolText(message)})
+	c.out.send(&pgproto3.NoticeResponse{Severity: severity, SeverityUnlocalized: severity, Code: code, Message: c.encodeMessage(protocolText(message))})
 }

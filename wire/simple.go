@@ -9,12 +9,11 @@ import (
 )
 
 // query runs the statements of a Query message, stopping at the first error.
-func (c *conn) query(body []byte) error {
+func (c *conn) query(body []byte) (err error) {
 	if bytes.IndexByte(body, 0) != len(body)-1 || len(body) == 0 {
 		return errMalformed("Query")
 	}
-	c.text = string(body[:len(body)-1])
-	if err := checkEncoding(c.text); err != nil {
+	if c.text, err = c.decodeText(string(body[:len(body)-1])); err != nil {
 		return err
 	}
 	script, err := c.session.Script(c.text)

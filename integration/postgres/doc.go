@@ -11,6 +11,8 @@
 //
 //	go test ./postgres -run TestPostgreSQL -update
 //
+// TestSessions interleaves sessions on both servers, for what locks do.
+//
 // An answer is a SQLSTATE, or the columns' names, types and modifiers and the
 // rows in text and in binary. Their order counts if the statement has an
 // ORDER BY outside all parentheses.

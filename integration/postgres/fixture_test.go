@@ -153,6 +153,11 @@ func startEngine(t *testing.T) string {
 		_, err = db.Exec(fmt.Sprintf("CREATE VIEW %s AS SELECT * FROM sparql($$%s$$) AS t%s", table.name, query, table.declaration()))
 		check(t, err)
 	}
+	return serve(t, db)
+}
+
+func serve(t *testing.T, db *sql.DB) string {
+	t.Helper()
 	server, err := wire.NewServer(db, wire.Config{})
 	check(t, err)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")

@@ -64,6 +64,12 @@ func (s *Session) DescribeStatement(name string) (paramOIDs []uint32, columns []
 	return paramOIDs, columns, nil
 }
 
+// ParameterTypes returns those of a prepared statement. The caller must not change them.
+func (s *Session) ParameterTypes(name string) ([]*value.Type, error) {
+	_, c, err := s.runner.Prepared(name)
+	return c.Types, err
+}
+
 // CloseStatement drops a prepared statement, if it exists.
 func (s *Session) CloseStatement(name string) { s.runner.CloseStatement(name) }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/charset"
 )
 
 // defaultName is the user and the database of a client that names none.
@@ -169,6 +170,9 @@ const Idle = transaction.Idle
 
 // Status tells whether a transaction block is open or has failed.
 func (s *Session) Status() transaction.Status { return s.tx.Status() }
+
+// Encoding returns client_encoding. The session itself takes and gives only UTF-8.
+func (s *Session) Encoding() *charset.Charset { return s.tx.Settings().Encoding }
 
 // Setting is a run-time parameter and its value.
 type Setting struct{ Name, Value string }

@@ -103,18 +103,6 @@ func defineNames() {
 		}
 		return text(strings.Join(names, ", ")), nil
 	})
-	define("pg_encoding_to_char(int4) name stable", func(_ *Catalog, a []value.Value) (value.Value, error) {
-		return text(map[int64]string{0: "SQL_ASCII", utf8Encoding: "UTF8", 8: "LATIN1"}[a[0].Int()]), nil
-	})
-	define("pg_encoding_max_length(int4) int4", func(_ *Catalog, a []value.Value) (value.Value, error) {
-		return map[int64]value.Value{0: number(1), utf8Encoding: number(4), 8: number(1)}[a[0].Int()], nil
-	})
-	define("pg_char_to_encoding(name) int4 stable", func(_ *Catalog, a []value.Value) (value.Value, error) {
-		if strings.EqualFold(strings.ReplaceAll(a[0].Text(), "-", ""), "UTF8") {
-			return number(utf8Encoding), nil
-		}
-		return number(-1), nil
-	})
 }
 
 func formatType(c *Catalog, a []value.Value) (value.Value, error) {

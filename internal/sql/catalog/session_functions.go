@@ -45,7 +45,11 @@ func init() {
 		}
 		return value.Null, nil
 	})
-	function.Define("pg_client_encoding() name stable; getdatabaseencoding() name stable", function.Constant(text("UTF8")))
+	define("pg_client_encoding() name volatile", func(c *Catalog, _ []value.Value) (value.Value, error) {
+		name, err := c.source.Setting("client_encoding")
+		return text(name), err
+	})
+	function.Define("getdatabaseencoding() name stable", function.Constant(text("UTF8")))
 	function.Define("pg_jit_available() bool stable", function.Constant(flag(false)))
 
 	// Volatile, since set_config may precede it in the same statement.

@@ -27,12 +27,6 @@ func init() {
 	}
 	Define("encode(bytea, text) text", try2(encode))
 	Define("decode(text, text) bytea", try2(decode))
-	Define("convert_to(text, name) bytea stable; convert_from(bytea, name) text stable", try2(func(s, encoding string) (string, error) {
-		if name := strings.ReplaceAll(strings.ToUpper(encoding), "-", ""); name != "UTF8" && name != "UNICODE" && name != "SQL_ASCII" {
-			return "", sqlerr.Unsupported("encoding %q", encoding)
-		}
-		return s, value.CheckEncoding(s)
-	}))
 	Define("get_byte(bytea, int4) int4", try2(func(s string, i int) (int, error) {
 		if i < 0 || i >= len(s) {
 			return 0, sqlerr.New(sqlerr.ArraySubscriptError, "index %d out of valid range, 0..%d", i, len(s)-1)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/charset"
 )
 
 // A session may invent parameters with a dot in their name, within these bounds.
@@ -29,6 +30,8 @@ type Values struct {
 	// SearchPath lists schema names, without $user: no user has a schema.
 	SearchPath      []string
 	ApplicationName string
+	// Encoding is that of a client on the wire.
+	Encoding *charset.Charset
 	// Quiet is the lowest severity that the client hears, of Notice and Warning.
 	Quiet Severity
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value/charset"
 	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
 
@@ -84,7 +85,7 @@ func effective() []*Parameter {
 		{Name: "application_name", Kind: String, Reported: true, Description: "The client's name in pg_stat_activity.",
 			apply: store(func(v *Values, text string) { v.ApplicationName = text })},
 		{Name: "client_encoding", Default: "UTF8", Kind: String, Reported: true,
-			Description: "The client's character set. Only UTF8 is served.", apply: applyEncoding},
+			Description: "The client's character set.", apply: applyEncoding},
 		{Name: "client_min_messages", Default: "notice", Kind: Enum, Description: "The least severe messages that the client gets.",
 			choices: []string{"debug5", "debug4", "debug3", "debug2", "debug1", "debug", "log", "info", "notice", "warning", "error"},
 			apply: store(func(v *Values, text string) {
@@ -188,14 +189,9 @@ func applyIntervalStyle(v *Values, text string) (_ string, err error) {
 	return v.Format.IntervalStyle.String(), err
 }
 
-// applyEncoding also admits SQL_ASCII, which means no conversion, and which
-// psql asks for in the C locale.
-func applyEncoding(_ *Values, text string) (string, error) {
-	switch strings.NewReplacer("-", "", "_", "", "'", "").Replace(strings.ToUpper(text)) {
-	case "UTF8", "UNICODE":
-		return "UTF8", nil
-	case "SQLASCII":
-		return "SQL_ASCII", nil
+func applyEncoding(v *Values, text string) (string, error) {
+	if v.Encoding = charset.ByName(text); v.Encoding == nil {
+		return "", errInvalid("client_encoding", text)
 	}
-	return "", sqlerr.Unsupported("client encoding %s", text).WithHint("Use UTF8.")
+	return v.Encoding.Name, v.Encoding.Check()
 }

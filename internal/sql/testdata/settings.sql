@@ -137,9 +137,9 @@ SET application_name = a, b
 ----
 ERROR 22023: SET application_name takes only one argument
 
-SET client_encoding = 'LATIN1'
+SET client_encoding = 'JOHAB'
 ----
-ERROR 0A000: client encoding LATIN1 is not supported
+ERROR 0A000: encoding JOHAB is not supported
 
 SET client_min_messages = error; COMMIT
 ----
