@@ -70,7 +70,9 @@ func ByName(name string) *Charset {
 		}, name)
 	}
 	name = clean(name)
-	return find(func(c *Charset) bool { return clean(c.Name) == name || slices.Contains(strings.Fields(c.aliases), name) })
+	return find(func(c *Charset) bool {
+		return clean(c.Name) == name || slices.Contains(strings.Fields(c.aliases), name)
+	})
 }
 
 // ByID returns nil if there is no such encoding.
