@@ -38,7 +38,7 @@ const (
 )
 
 // budgets are the query memories that each query runs with. 0 is the default.
-var budgets = []int64{0}
+var budgets = []int64{0, 512 << 10}
 
 func TestRandomQueries(t *testing.T) {
 	postgres, err := sql.Open("pgx", pgserver.StartTest(t, "jit=off").URL()+"&default_query_exec_mode=exec")

@@ -16,6 +16,9 @@ import (
 // queryLimit is far more than any query needs with a sound plan.
 const queryLimit = time.Minute
 
+// smallMemory is a query memory that the larger joins, groups and sorts exceed.
+var smallMemory = testenv.Size[int64](2<<20, 16<<20)
+
 func TestTPCH(t *testing.T) {
 	w, err := sqlwork.TPCH(testenv.Size(0.01, 0.1))
 	must(t, err)
@@ -30,7 +33,8 @@ func TestDashboard(t *testing.T) {
 	must(t, err)
 	files, err := w.Prepare(t.TempDir())
 	must(t, err)
-	checkStore(t, w, files, 0)
+	t.Run("merged", func(t *testing.T) { checkStore(t, w, files, 0) })
+	t.Run("spilling", func(t *testing.T) { checkStore(t, w, files, smallMemory) })
 }
 
 // DuckDB averages and divides in floats, so it is an oracle only for queries whose
@@ -61,6 +65,7 @@ func checkGenerated(t *testing.T, w sqlwork.Workload) {
 	must(t, err)
 	t.Run("merged", func(t *testing.T) { checkStore(t, w, merged, 0) })
 	t.Run("delta", func(t *testing.T) { checkStore(t, w, changed, 0) })
+	t.Run("spilling", func(t *testing.T) { checkStore(t, w, merged, smallMemory) })
 }
 
 func checkStore(t *testing.T, w sqlwork.Workload, files sqlwork.Files, queryMemory int64) {
@@ -79,9 +84,6 @@ func checkAnswers(t *testing.T, w sqlwork.Workload, db *sql.DB, oracle tables.DB
 	}
 	for _, q := range w.Queries {
 		t.Run(q.Name, func(t *testing.T) {
-			if q.Name == "Q19" || q.Name == "W-or-across" {
-				t.Skip("the planner joins by nested loops where the key stands in each branch of an OR")
-			}
 			want, err := answer.Read(oracle.Query(q.SQL))
 			must(t, err)
 			if len(want) == 0 {

@@ -57,6 +57,13 @@ type Exact interface {
 	Code(v value.Value) (code int64, ok bool)
 }
 
+// Parser is a Dictionary of texts that remembers what they are as numbers.
+type Parser interface {
+	// Parse casts the texts of codes to a numeric type. It reports false if that would
+	// fail for one, or if it cannot tell.
+	Parse(dst *Vector, codes []int64, typ *value.Type) bool
+}
+
 // Batch is some rows, as a vector for each column. Whoever is given one must not
 // change it, and may use it until asking for the next.
 type Batch struct {
@@ -227,6 +234,17 @@ func (v *Vector) Bounds() (low, high int64) {
 		}
 	}
 	return low, high
+}
+
+// OrderedFloat maps a float's bits to a word of the same order, with NaN on top. Equal floats get one word.
+func OrderedFloat(w int64) int64 {
+	switch magnitude := w & math.MaxInt64; {
+	case magnitude > 0x7ff<<52:
+		return math.MaxInt64
+	case w < 0:
+		return -magnitude
+	}
+	return w
 }
 
 // Bit returns 1 for true and 0 for false, without a branch.

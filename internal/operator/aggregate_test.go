@@ -91,7 +91,7 @@ func (tr *trial) aggregate() subject {
 	}
 	want := func() (result []row) {
 		for _, group := range firsts(slices.Concat(seeds, source.rows), spec.Keys) {
-			out := pick(group, spec.Keys)
+			out := Pick(group, spec.Keys)
 			for _, call := range spec.Calls {
 				rows := slices.DeleteFunc(slices.Clone(source.rows), func(r row) bool {
 					return !sameKeys(r, group, spec.Keys) || call.Filter == filter && !counts(r).Bool()
@@ -101,7 +101,7 @@ func (tr *trial) aggregate() subject {
 				}
 				list := ""
 				for _, r := range sorted(rows, call.Order) {
-					list += columntest.Show(pick(r, call.Args)...) + ";"
+					list += columntest.Show(Pick(r, call.Args)...) + ";"
 				}
 				out = append(out, value.NewText(list))
 			}

@@ -45,7 +45,7 @@ type keySet struct {
 // pass returns the rows whose keys are not in the table. If certain is set they are
 // the first with those keys; otherwise the table is full.
 func (s *keySet) pass(b *column.Batch, keys []int) (_ *column.Batch, certain bool) {
-	s.vectors = pick(s.vectors[:0], b, keys)
+	s.vectors = Pick(s.vectors[:0], b, keys)
 	var rows []int32
 	if certain = !s.full; certain {
 		_, rows = s.table.Add(s.vectors, b.Len)

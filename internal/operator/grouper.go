@@ -92,7 +92,7 @@ func (g *grouper) number(keys []*column.Vector, n int) []int32 {
 }
 
 func (g *grouper) add(b *column.Batch) {
-	g.vectors = pick(g.vectors[:0], b, g.Keys)
+	g.vectors = Pick(g.vectors[:0], b, g.Keys)
 	var groups []int32
 	if !g.full {
 		groups = g.number(g.vectors, b.Len)
@@ -110,7 +110,7 @@ func (g *grouper) add(b *column.Batch) {
 		if w := g.waiting[i]; w != nil {
 			w.add(numbers, rows)
 		} else {
-			g.vectors = pick(g.vectors[:0], rows, call.Args)
+			g.vectors = Pick(g.vectors[:0], rows, call.Args)
 			g.states[i].Add(numbers, g.vectors)
 		}
 	}

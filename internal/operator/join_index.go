@@ -66,7 +66,7 @@ func (x *index) suitsMerging() bool {
 
 func (x *index) hash() {
 	j := x.join
-	numbers, firsts := x.table.Add(pick(nil, &x.rows, j.Build.Keys), x.rows.Len)
+	numbers, firsts := x.table.Add(Pick(nil, &x.rows, j.Build.Keys), x.rows.Len)
 	x.table.Seal()
 	if x.firsts = firsts; x.table.Len() == x.rows.Len || !j.Pairs && j.Residual == nil && j.Build.Alone == NoRows {
 		return

@@ -73,7 +73,7 @@ func (p *prober) start(b *column.Batch, earlier []bool, final bool) {
 
 func (p *prober) lookUpKeys() {
 	b, x := p.batch, &p.index
-	p.vectors = pick(p.vectors[:0], b, p.Probe.Keys)
+	p.vectors = Pick(p.vectors[:0], b, p.Probe.Keys)
 	numbers := p.finder.Find(&x.table, p.vectors, b.Len)
 	for k, v := range p.vectors {
 		for i := 0; i < b.Len && !p.NullsMatch[k] && v.MayHaveNulls(); i++ {

@@ -160,7 +160,7 @@ func (c *joinCase) matches(p, b row) bool {
 func (c *joinCase) nestedLoops() (rows []row) {
 	nulls := make(row, len(c.probe.domains))
 	give := func(p, b row, mark ...value.Value) {
-		rows = append(rows, slices.Concat(pick(p, c.Probe.Keep), pick(b, c.Build.Keep), mark))
+		rows = append(rows, slices.Concat(Pick(p, c.Probe.Keep), Pick(b, c.Build.Keep), mark))
 	}
 	wanted := func(alone operator.Alone, matched bool) bool {
 		return alone == operator.Matched && matched || alone == operator.Unmatched && !matched

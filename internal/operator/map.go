@@ -144,7 +144,7 @@ func (p *projector) Next() *column.Batch {
 	if b == nil {
 		return nil
 	}
-	p.out.Len, p.out.Columns = b.Len, append(pick(p.out.Columns[:0], b, p.keep), results...)
+	p.out.Len, p.out.Columns = b.Len, append(Pick(p.out.Columns[:0], b, p.keep), results...)
 	return &p.out
 }
 
@@ -185,7 +185,7 @@ type selection struct {
 
 // of takes ascending rows, and copies nothing if they are all.
 func (s *selection) of(b *column.Batch, rows []int32) *column.Batch {
-	s.kept.Len, s.kept.Columns = b.Len, pick(s.kept.Columns[:0], b, s.keep)
+	s.kept.Len, s.kept.Columns = b.Len, Pick(s.kept.Columns[:0], b, s.keep)
 	if len(rows) == b.Len {
 		return &s.kept
 	}

@@ -97,8 +97,8 @@ func (s *Stretch) Take(w *Worker) (from, to int) {
 	return from, s.From
 }
 
-// pick appends the vectors of some columns.
-func pick(dst []*column.Vector, b *column.Batch, columns []int) []*column.Vector {
+// Pick appends the vectors of some columns.
+func Pick(dst []*column.Vector, b *column.Batch, columns []int) []*column.Vector {
 	for _, i := range columns {
 		dst = append(dst, b.Columns[i])
 	}

@@ -129,7 +129,7 @@ func (o *ordering) rank(r *Run, ranks []uint64, v *column.Vector, key SortKey) (
 	if v.Form == column.Float {
 		words.Words = make([]int64, len(v.Words))
 		for i, w := range v.Words {
-			words.Words[i] = orderedFloat(w)
+			words.Words[i] = column.OrderedFloat(w)
 		}
 	}
 	low, high := words.Bounds()
@@ -165,12 +165,6 @@ func (o *ordering) rank(r *Run, ranks []uint64, v *column.Vector, key SortKey) (
 		}
 	}
 	return bits.Len64(last)
-}
-
-// orderedFloat maps a float's bits to a word of the same order, with NaN on top.
-func orderedFloat(w int64) int64 {
-	w = floatWord(math.Float64frombits(uint64(w)))
-	return w ^ int64(uint64(w>>63)>>1)
 }
 
 // rankByComparing sorts the distinct values, and returns each one's place among them.

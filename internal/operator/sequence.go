@@ -204,7 +204,7 @@ func (r *repeater) Next() *column.Batch {
 			if b == nil {
 				return nil
 			}
-			r.kept.Len, r.kept.Columns = b.Len, pick(r.kept.Columns[:0], b, r.keep)
+			r.kept.Len, r.kept.Columns = b.Len, Pick(r.kept.Columns[:0], b, r.keep)
 			r.counts, r.at, r.given = b.Columns[r.times].Words, 0, 0
 			if !slices.ContainsFunc(r.counts, func(n int64) bool { return n != 1 }) {
 				r.at = b.Len

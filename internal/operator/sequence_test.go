@@ -57,7 +57,7 @@ func TestRepeat(t *testing.T) {
 		}
 		tr.check(subject{Operator: operator.Repeat(source, keep, 2), want: func() (rows []row) {
 			for _, r := range source.rows {
-				rows = append(rows, slices.Repeat([]row{pick(r, keep)}, int(r[2].Int()))...)
+				rows = append(rows, slices.Repeat([]row{Pick(r, keep)}, int(r[2].Int()))...)
 			}
 			return rows
 		}})

@@ -170,7 +170,7 @@ func (tr *trial) compare(got, want []row, ordered bool) {
 	}
 }
 
-func pick(r row, columns []int) (picked row) {
+func Pick(r row, columns []int) (picked row) {
 	for _, c := range columns {
 		picked = append(picked, r[c])
 	}

@@ -39,7 +39,7 @@ func (w *waiting) add(groups []int32, b *column.Batch) {
 	for i, group := range groups {
 		words[i] = int64(group)
 	}
-	w.row.Len, w.row.Columns = len(groups), pick(append(w.row.Columns[:0], &w.number), b, w.call.Args)
+	w.row.Len, w.row.Columns = len(groups), Pick(append(w.row.Columns[:0], &w.number), b, w.call.Args)
 	for _, key := range w.call.Order {
 		w.row.Columns = append(w.row.Columns, b.Columns[key.Column])
 	}

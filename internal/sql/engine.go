@@ -83,7 +83,7 @@ func NewEngine(st *store.Store, opts Options) (*Engine, error) {
 		return nil, err
 	}
 	total := budget.New("the memory of all queries together", opts.TotalMemory, nil)
-	g := graph.New(opts.Service, opts.Load)
+	g := graph.New(opts.Service, opts.Load, total)
 	return &Engine{
 		store:    st,
 		options:  opts,

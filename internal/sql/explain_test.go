@@ -13,7 +13,7 @@ func TestExplainShowsPushdown(t *testing.T) {
 	for _, e := range []struct{ text, has, lacks string }{
 		{`EXPLAIN SELECT name FROM people WHERE age > 20 LIMIT 5`, "Columns: name\n|Pushed Conditions: (age > 20)|Pushed Limit: 5|ab,ac->b|Label Order", "Time"},
 		{`EXPLAIN SELECT count(*) FROM quads WHERE predicate IN ('urn:a', 'urn:b')`, "Columns: none|Pushed Conditions|counted", ""},
-		{`EXPLAIN SELECT born FROM classes.person WHERE name = 'Alice'`, "Pushed Conditions|example.org/born", "example.org/age"},
+		{`EXPLAIN SELECT born FROM classes.person WHERE name = 'Alice'`, "Pushed Conditions|Columns: born", "age"},
 		{`EXPLAIN SELECT * FROM sparql('SELECT ?name { [] :name ?name }') AS t(n int) WHERE n = 1`, "Filter", "Pushed"},
 		{`SET LOCAL enable_pushdown = off; EXPLAIN SELECT name FROM people WHERE age > 20`, "Filter", "Pushed"},
 		{`EXPLAIN ANALYZE SELECT * FROM people WHERE age > 30`, "rows=2|Label Order|Execution Time", ""},

@@ -144,7 +144,7 @@ func TestMemoryLimits(t *testing.T) {
 			t.Errorf("%v does not name the limit of %s", err, limit)
 		}
 	}
-	fails("one query", `SELECT * FROM sparql('SELECT * { ?a :n ?x . ?b :n ?y }') ORDER BY x + y`)
+	fails("one query", `SELECT array_agg(x + y) FROM sparql('SELECT * { ?a :n ?x . ?b :n ?y }')`)
 	fails("one query", `SELECT * FROM sparql('SELECT (GROUP_CONCAT(?x + ?y) AS ?all) { ?a :n ?x . ?b :n ?y }')`)
 	const keep = `DECLARE %s SCROLL CURSOR WITH HOLD FOR SELECT repeat('x', 1000) FROM generate_series(1, 750)`
 	c.rows(fmt.Sprintf(keep, "a"))

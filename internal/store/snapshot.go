@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
@@ -20,6 +21,7 @@ type Snapshot struct {
 	graphList atomic.Pointer[[]ID]
 	unionAll  atomic.Pointer[hypertrie.Node]
 	orphanIDs atomic.Pointer[map[string]ID]
+	derived   sync.Map
 }
 
 // state is a value: changing a copy leaves the original as it is.

@@ -13,13 +13,13 @@ const (
 	prefixesTable = "prefixes"
 )
 
-func textColumn(name string, f facet, variable int, types expr.Types) column {
-	return column{decoder: decoder{name, f, value.Text, value.NoTypmod}, variable: variable, types: types}
+func textColumn(name string, f facet, variable int, types expr.Types) tableColumn {
+	return tableColumn{decoder: decoder{name, f, value.Text, value.NoTypmod}, variable: variable, types: types}
 }
 
 const resourceTypes = expr.IRIType | expr.BlankType
 
-var quadsColumns = []column{
+var quadsColumns = []tableColumn{
 	textColumn("graph", facetValue, 0, resourceTypes),
 	textColumn("subject", facetValue, 1, resourceTypes),
 	textColumn("predicate", facetValue, 2, resourceTypes),
@@ -44,7 +44,7 @@ func selectFrom(p algebra.Pattern, vars ...algebra.Var) *algebra.Query {
 func (r *Resolver) quads() *table {
 	t := &table{graph: r.graph, tree: quadsQuery, options: r.sparqlOptions(), columns: quadsColumns}
 	t.options.UnionDefaultGraph = false
-	r.watch(t, nil)
+	t.estimate = r.estimator(t.tree)
 	return t
 }
 

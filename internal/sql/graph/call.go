@@ -187,7 +187,7 @@ func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*
 		if c.columns != nil {
 			d.column, d.typ, d.typmod = c.columns[i].Name, c.columns[i].Type, c.columns[i].Typmod
 		}
-		t.columns = append(t.columns, column{decoder: d, variable: i, types: types[i]})
+		t.columns = append(t.columns, tableColumn{decoder: d, variable: i, types: types[i]})
 	}
 	return t, nil
 }
@@ -209,13 +209,9 @@ func (l *lateScan) Explain(source.Session) []string {
 	return []string{"The SPARQL text is planned when it arrives."}
 }
 
-func (l *lateScan) Open(ctx context.Context, session source.Session, input *source.Input) (source.Cursor, error) {
-	return asSource(l.OpenDirect(ctx, session.(Session), input))
-}
-
 func (l *lateScan) OpenDirect(ctx context.Context, session Session, input *source.Input) (*Cursor, error) {
 	if input.Args[0].IsNull() {
-		return new(scan).newCursor(), nil
+		return (&scan{graph: l.call.graph, table: &table{}}).newCursor(), nil
 	}
 	snap := session.Snapshot()
 	key := textKey[*lateScan]{l, input.Args[0].Text(), snap.SchemaVersion()}
@@ -263,9 +259,10 @@ func (r *Resolver) TableFunction(call *source.Call) (source.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.watch(t, func(_ context.Context, snap *store.Snapshot) bool {
+	t.estimate = r.estimator(t.tree)
+	r.needs.checks = append(r.needs.checks, func(_ context.Context, snap *store.Snapshot) bool {
 		types, err := t.whole.Types(snap, args.terms)
-		return err == nil && slices.EqualFunc(types, t.columns, func(types expr.Types, c column) bool { return types == c.types })
+		return err == nil && slices.EqualFunc(types, t.columns, func(types expr.Types, c tableColumn) bool { return types == c.types })
 	})
 	if r.record != nil && call.Columns == nil {
 		r.record.Calls[call.Name.Pos()] = storedColumns(t.Columns())

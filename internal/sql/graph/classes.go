@@ -105,7 +105,7 @@ func properties(ctx context.Context, snap *store.Snapshot, classIRI string) (map
 
 // objectTypes returns the sorts of term that a property has as objects.
 func objectTypes(snap *store.Snapshot, property string) (expr.Types, error) {
-	pattern := &algebra.BGP{Triples: []algebra.Triple{propertyTriple(property, algebra.Node{Var: "value"})}}
+	pattern := &algebra.BGP{Triples: []algebra.Triple{tripleOf(algebra.Node{Var: idColumn}, property, algebra.Node{Var: "value"})}}
 	q, err := sparql.Prepare(selectFrom(pattern, "value"), sparql.Options{UnionDefaultGraph: true})
 	if err != nil {
 		return 0, err

@@ -1,18 +1,14 @@
 package graph
 
 import (
-	"context"
 	"database/sql/driver"
-	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/sparql"
-	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/store"
 	"github.com/tpgwire/tpgwire/internal/value"
 )
 
-// Cursor reads a scan: in batches of values with Next, or else row by row with
-// Step and Refill, which leave each cell an id until it is asked for.
+// Cursor reads a scan row by row, and leaves each cell an id until it is asked for.
 type Cursor struct {
 	scan   *scan
 	input  sparql.Input
@@ -31,7 +27,6 @@ type Cursor struct {
 	unfetched bool
 	// spelled has, for each cell, the text that AppendVerbatim last gave.
 	spelled []spelledTerm
-	values  []value.Value
 }
 
 type spelledTerm struct {
@@ -162,49 +157,11 @@ func (c *Cursor) nextHas(slot int, id store.ID) bool {
 	return c.repeats > 0 || slot < len(c.row) && c.row[slot] == id
 }
 
-// Next implements source.Cursor.
-func (c *Cursor) Next(context.Context) (source.Batch, error) {
-	if ok, err := c.Refill(); !ok {
-		return source.Batch{}, err
-	}
-	if c.unfetched {
-		c.prefetchTerms()
-	}
-	cells, width, n := c.scan.cells, c.scan.width, c.batch.Len()
-	c.values = slices.Grow(c.values[:0], n*len(cells))[:n*len(cells)]
-	for column := range cells {
-		cell := &cells[column]
-		// Neighbouring rows of a join often share a term.
-		var last store.ID
-		var v value.Value
-		for row := range n {
-			if id := c.batch.IDs[row*width+cell.slot]; id != last {
-				var err error
-				if v, err = c.decode(cell, id); err != nil {
-					return source.Batch{}, err
-				}
-				last = id
-			}
-			c.values[row*len(cells)+column] = v
-		}
-	}
-	return source.Batch{Rows: n, Values: c.values, Counts: c.batch.Counts}, nil
-}
-
-// Analysis implements source.Analyzer.
-func (c *Cursor) Analysis() []string {
-	if c.rows == nil {
-		return nil
-	}
-	return explanation(c.rows.Explain())
-}
-
 // Close must be called once, as the cursor is then used again.
 func (c *Cursor) Close() {
 	if c.rows != nil {
 		c.rows.Close()
 	}
-	clear(c.values)
 	c.rows, c.batch, c.next, c.row, c.repeats, c.format = nil, sparql.Batch{}, 0, nil, 0, nil
 	c.snapshot = nil
 	c.scan.cursors.Put(c)

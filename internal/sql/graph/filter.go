@@ -4,12 +4,13 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strings"
 
+	"github.com/tpgwire/tpgwire/internal/operator"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 	"github.com/tpgwire/tpgwire/internal/value"
 	"github.com/tpgwire/tpgwire/internal/value/datetime"
@@ -33,7 +34,7 @@ const (
 func (f *filter) choose() method {
 	c, op := f.column, f.op
 	equality := op == source.Equal || op == source.In
-	native := c.facet == facetValue && c.typmod == value.NoTypmod && c.types&^nativeTypes(c.typ) == 0
+	native := c.native()
 	switch {
 	case c.verbatim() && equality && (f.stored || c.types&^resourceTypes == 0):
 		return byTerms
@@ -43,7 +44,7 @@ func (f *filter) choose() method {
 		return byBinding
 	case c.verbatim(), c.facet != facetValue && c.typ == value.Text:
 		return byKey
-	case !native || nativeTypes(c.typ) == 0:
+	case !native:
 		// Some terms may not fit the column, and reading them must say so.
 		return cannotTest
 	case c.typ == value.Bool:
@@ -57,9 +58,11 @@ func (f *filter) choose() method {
 // filter is a condition that a scan applies.
 type filter struct {
 	origin
-	column *column
+	column *tableColumn
 	op     source.Op
 	method method
+	// passed tells that the operands are the keys of a join.
+	passed bool
 }
 
 // test is a filter with the operands of one run.
@@ -79,14 +82,13 @@ type test struct {
 }
 
 // refresh learns the forms that the column's literals have in a snapshot.
-func (t *test) refresh(ctx context.Context, g *Graph, snap *store.Snapshot) (err error) {
+func (t *test) refresh(ctx context.Context, snap *store.Snapshot) (err error) {
 	if t.method != byTerms || t.version == snap.Version() {
 		return nil
 	}
 	if t.listable = true; t.column.types&^resourceTypes != 0 {
-		if t.forms, t.listable, err = g.formsUnder(ctx, snap, t.predicates); err != nil {
-			return err
-		}
+		defer sqlerr.Catch(&err)
+		t.forms, t.listable = formsUnder(ctx, snap, t.predicates)
 	}
 	t.version = snap.Version()
 	return nil
@@ -107,13 +109,23 @@ func (t *test) listTerms(operands []value.Value) []rdf.Term {
 	return t.terms
 }
 
+// restrictionTo narrows the column to the keys of a join, if they are few enough to look up.
+func (t *test) restrictionTo(keys *operator.KeyFilter) sparql.Restriction {
+	if n, known := keys.Len(); !known || n > maxGuesses {
+		return sparql.Restriction{}
+	}
+	if operands := sortedValues(keys.Values()); len(operands) > 0 {
+		return t.restriction(operands)
+	}
+	return sparql.Restriction{Terms: []rdf.Term{}}
+}
+
 // restriction returns what the evaluator is to check.
 func (t *test) restriction(operands []value.Value) (r sparql.Restriction) {
 	switch t.method {
 	case byBinding:
 		return r
 	case byTerms, byText:
-		const maxGuesses = 100_000
 		if t.listable && len(operands)*(len(t.forms)-1) <= maxGuesses {
 			return sparql.Restriction{Terms: t.listTerms(operands)}
 		}
@@ -124,7 +136,6 @@ func (t *test) restriction(operands []value.Value) (r sparql.Restriction) {
 		return sparql.Restriction{Text: t.texts}
 	}
 	t.operands, t.err = append(t.operands[:0], operands...), nil
-	slices.SortFunc(t.operands, value.Compare)
 	exact := t.method == byValue
 	if t.method != byKey {
 		if t.op != source.Less && t.op != source.LessOrEqual {
@@ -180,23 +191,5 @@ func (t *test) passes(key string) bool {
 	if err != nil {
 		t.err = err
 	}
-	if v.IsNull() {
-		return false
-	}
-	switch t.op {
-	case source.NotNull:
-		return true
-	case source.Prefix:
-		return strings.HasPrefix(v.Text(), t.operands[0].Text())
-	case source.Less:
-		return value.Compare(v, t.operands[0]) < 0
-	case source.LessOrEqual:
-		return value.Compare(v, t.operands[0]) <= 0
-	case source.Greater:
-		return value.Compare(v, t.operands[0]) > 0
-	case source.GreaterOrEqual:
-		return value.Compare(v, t.operands[0]) >= 0
-	}
-	_, found := slices.BinarySearchFunc(t.operands, v, value.Compare)
-	return found
+	return comparison{t.op, t.operands}.holds(v)
 }

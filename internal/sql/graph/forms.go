@@ -56,27 +56,20 @@ type formSet map[rdf.Term]bool
 
 func (forms formSet) full() bool { return len(forms) > maxForms }
 
-// formsUnder returns the forms of the objects of some predicates, in any graph.
-func (g *Graph) formsUnder(ctx context.Context, snap *store.Snapshot, predicates []string) (forms []rdf.Term, ok bool, err error) {
-	known, all := &g.catalogOf(snap).forms, formSet{}
+// formsUnder returns the forms of the literals under some predicates, in any graph, and whether those are all.
+func formsUnder(ctx context.Context, snap *store.Snapshot, predicates []string) (forms []rdf.Term, ok bool) {
+	all := formSet{}
 	for _, predicate := range predicates {
-		set, cached := known.Load(predicate)
-		if !cached {
-			if set, err = findForms(ctx, snap, predicate); err != nil {
-				return nil, false, err
-			}
-			known.Store(predicate, set)
-		}
-		for form := range set.(formSet) {
+		for form := range store.Derived[derived](snap).forms.get(predicate, func() formSet { return findForms(ctx, snap, predicate) }) {
 			if !all[form] {
 				all[form], forms = true, append(forms, form)
 			}
 		}
 	}
-	return forms, !all.full(), nil
+	return forms, len(all) < maxForms
 }
 
-func findForms(ctx context.Context, snap *store.Snapshot, predicate string) (formSet, error) {
+func findForms(ctx context.Context, snap *store.Snapshot, predicate string) formSet {
 	var graphs []hypertrie.Node
 	if named := snap.Graphs(); len(named) <= maxSeparateGraphs {
 		for _, id := range append([]store.ID{store.DefaultGraph}, named...) {
@@ -84,9 +77,7 @@ func findForms(ctx context.Context, snap *store.Snapshot, predicate string) (for
 		}
 	} else {
 		union, err := snap.UnionAll(ctx)
-		if err != nil {
-			return nil, err
-		}
+		check(err)
 		graphs = append(graphs, union)
 	}
 	forms := formSet{}
@@ -97,34 +88,12 @@ func findForms(ctx context.Context, snap *store.Snapshot, predicate string) (for
 		}
 		if !node.Empty() {
 			objects := node.Edges(node.Depth() - 1)
-			forms.addAll(snap, &objects)
+			for _, form := range surveyTerms(snap, &objects).forms {
+				forms[form] = true
+			}
 		}
 	}
-	return forms, ctx.Err()
-}
-
-// addAll looks at one term of each run of ids that must share their form.
-func (forms formSet) addAll(snap *store.Snapshot, objects *hypertrie.Edges) {
-	for id, ok := objects.Next(0); ok && !forms.full(); id, ok = objects.Next(id) {
-		key := snap.Key(id)
-		if form := rdf.DecodeKey(key); form.Kind == rdf.Literal {
-			form.Value = ""
-			forms[form] = true
-		}
-		group := rdf.KeyGroup(key)
-		switch oneForm := group != rdf.GroupLangString && group != rdf.GroupOther; {
-		case id < snap.SortedEnd() && oneForm:
-			id = snap.Seek([]byte(group.Range().High))
-		case id < snap.SortedEnd():
-			// The form is the part of the key before the text, and ends in a zero byte.
-			next := []byte(key[:len(key)-len(rdf.KeyText(key))])
-			next[len(next)-1]++
-			id = snap.Seek(next)
-		case oneForm:
-			_, last := store.DeltaRange(group)
-			id = last + 1
-		default:
-			id++ // the delta's terms are in no order
-		}
-	}
+	delete(forms, rdf.Term{})
+	check(ctx.Err())
+	return forms
 }

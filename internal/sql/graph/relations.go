@@ -2,8 +2,6 @@ package graph
 
 import (
 	"context"
-	"sync"
-	"sync/atomic"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -21,23 +19,7 @@ var schemas = []catalog.Schema{
 // Schemas lists the schemas, apart from the catalog's own.
 func Schemas() []catalog.Schema { return schemas }
 
-// snapshotCatalog is what has been derived from one snapshot so far.
-type snapshotCatalog struct {
-	classes   atomic.Pointer[classIndex]
-	relations atomic.Pointer[[]catalog.Relation]
-	forms     sync.Map // a formSet for each predicate
-}
-
-func (g *Graph) catalogOf(snap *store.Snapshot) *snapshotCatalog {
-	c, ok := g.catalogs.Get(snap.Version())
-	if !ok {
-		c = &snapshotCatalog{}
-		g.catalogs.Add(snap.Version(), c, 1)
-	}
-	return c
-}
-
-func (c *snapshotCatalog) classIndex(ctx context.Context, snap *store.Snapshot) (*classIndex, error) {
+func (c *derived) classIndex(ctx context.Context, snap *store.Snapshot) (*classIndex, error) {
 	if index := c.classes.Load(); index != nil {
 		return index, nil
 	}
@@ -51,7 +33,7 @@ func (c *snapshotCatalog) classIndex(ctx context.Context, snap *store.Snapshot) 
 // Relations lists every table and view. For one snapshot it returns the same
 // slice, which must not be changed.
 func (g *Graph) Relations(ctx context.Context, snap *store.Snapshot) ([]catalog.Relation, error) {
-	c := g.catalogOf(snap)
+	c := store.Derived[derived](snap)
 	if relations := c.relations.Load(); relations != nil {
 		return *relations, nil
 	}

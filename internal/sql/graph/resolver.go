@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/sparql"
+	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -48,6 +49,7 @@ type Needs struct {
 
 	schemaVersion uint64
 	checks        []func(context.Context, *store.Snapshot) bool
+	sized         bool
 	views         []string // all that were expanded
 }
 
@@ -74,24 +76,29 @@ func (r *Resolver) sparqlOptions() sparql.Options {
 	return sparql.Options{UnionDefaultGraph: r.options.UnionDefaultGraph, NoOptimize: r.options.NoOptimize, Service: r.graph.service}
 }
 
-// watch makes the plan depend on a check, if there is one. If the planner asks
-// for the table's size, the plan also lasts only while the store's is about the same.
-func (r *Resolver) watch(t *table, check func(context.Context, *store.Snapshot) bool) {
-	needs := r.needs
-	if check != nil {
-		needs.checks = append(needs.checks, check)
+// Snapshot returns what the plan is made on.
+func (r *Resolver) Snapshot() *store.Snapshot { return r.snapshot }
+
+// Context ends when the planning is cancelled.
+func (r *Resolver) Context() context.Context { return r.ctx }
+
+// dependOnSize makes the plan last only while the store's size is about the same.
+func (r *Resolver) dependOnSize() {
+	if r.needs.sized {
+		return
 	}
-	rows := -1.0
-	t.estimate = func() float64 {
-		if rows < 0 {
-			const slack = 1000
-			size := r.snapshot.Size() + slack
-			needs.checks = append(needs.checks, func(_ context.Context, now *store.Snapshot) bool {
-				return now.Size()+slack < 2*size && size < 2*(now.Size()+slack)
-			})
-			rows = max(1, estimateRows(r.snapshot, t.tree.Pattern))
-		}
-		return rows
+	const slack = 1000
+	size := r.snapshot.Size() + slack
+	r.needs.sized, r.needs.checks = true, append(r.needs.checks, func(_ context.Context, now *store.Snapshot) bool {
+		return now.Size()+slack < 2*size && size < 2*(now.Size()+slack)
+	})
+}
+
+// estimator returns the function that guesses how many rows a query has.
+func (r *Resolver) estimator(q *algebra.Query) func() float64 {
+	return func() float64 {
+		r.dependOnSize()
+		return max(1, estimateRows(r.snapshot, q.Pattern))
 	}
 }
 
@@ -136,7 +143,7 @@ func (r *Resolver) Relation(name syntax.Name) (relation source.Relation, err err
 		}
 	}
 	if err == nil && name.Schema == "" {
-		if t, _ := r.graph.findClassTable(r.ctx, r.snapshot, name.Name); t != nil { // only a hint depends on it
+		if t, _ := findClassTable(r.ctx, r.snapshot, name.Name); t != nil { // only a hint depends on it
 			return source.Relation{Elsewhere: classesSchema}, nil
 		}
 	}

@@ -8,14 +8,14 @@ import (
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
-	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // scan is a table with what SQL wants of it pushed into its query.
 type scan struct {
 	graph   *Graph
 	query   *sparql.Query
-	args    []*value.Type
+	table   *table
+	request source.Request
 	cells   []cell // one for each wanted column
 	width   int    // the ids in a row of the query
 	filters []filter
@@ -24,7 +24,7 @@ type scan struct {
 
 // cell is a wanted column, and where in a row of ids its term is.
 type cell struct {
-	decoder
+	tableColumn
 	slot     int
 	verbatim bool
 }
@@ -34,24 +34,13 @@ type DirectScan interface {
 	OpenDirect(ctx context.Context, session Session, input *source.Input) (*Cursor, error)
 }
 
-func (s *scan) Open(ctx context.Context, session source.Session, input *source.Input) (source.Cursor, error) {
-	return asSource(s.OpenDirect(ctx, session.(Session), input))
-}
-
-func asSource(c *Cursor, err error) (source.Cursor, error) {
-	if err != nil {
-		return nil, err
-	}
-	return c, nil
-}
-
 func (s *scan) OpenDirect(ctx context.Context, session Session, input *source.Input) (_ *Cursor, err error) {
 	c, _ := s.cursors.Get().(*Cursor)
 	if c == nil {
 		c = s.newCursor()
 	}
 	c.format, c.snapshot = &session.Env().Format, session.Snapshot()
-	for i, t := range s.args {
+	for i, t := range s.table.args {
 		arg := input.Args[1+i]
 		if arg.IsNull() {
 			return c, nil // as in a comparison, NULL matches nothing
@@ -61,10 +50,14 @@ func (s *scan) OpenDirect(ctx context.Context, session Session, input *source.In
 		}
 	}
 	for i := range c.tests {
-		if err := c.tests[i].refresh(ctx, s.graph, session.Snapshot()); err != nil {
+		if err := c.tests[i].refresh(ctx, session.Snapshot()); err != nil {
 			return nil, err
 		}
-		c.input.Restrictions[i] = c.tests[i].restriction(input.Operands[i])
+		if c.tests[i].passed {
+			c.input.Restrictions[i] = c.tests[i].restrictionTo(input.Keys[i])
+		} else {
+			c.input.Restrictions[i] = c.tests[i].restriction(input.Operands[i])
+		}
 	}
 	c.input.Limit, c.input.HasLimit = uint64(max(input.Limit, 0)), input.Limit > 0
 	c.input.Analyze = session.Analyzing()
@@ -84,7 +77,7 @@ func (s *scan) newCursor() *Cursor {
 }
 
 func (s *scan) emptyInput() sparql.Input {
-	return sparql.Input{Args: make([]rdf.Term, len(s.args)), Restrictions: make([]sparql.Restriction, len(s.filters))}
+	return sparql.Input{Args: make([]rdf.Term, len(s.table.args)), Restrictions: make([]sparql.Restriction, len(s.filters))}
 }
 
 func (s *scan) Explain(session source.Session) []string {

@@ -22,13 +22,12 @@ type table struct {
 	options sparql.Options
 	// args are the types of the named arguments, which follow the query's text.
 	args     []*value.Type
-	columns  []column
-	key      bool // the first column identifies a row
+	columns  []tableColumn
 	estimate func() float64
 }
 
-// column shows one of the query's variables.
-type column struct {
+// tableColumn shows one of the query's variables.
+type tableColumn struct {
 	decoder
 	variable int
 	types    expr.Types
@@ -43,20 +42,27 @@ type origin struct {
 	predicates []string
 }
 
-func (t *table) filter(condition source.Condition) (filter, error) {
-	f := filter{column: &t.columns[condition.Column], op: condition.Op}
-	tree, err := t.query(nil, []int{f.column.variable})
-	if err != nil {
-		return f, err
+// native reports whether every term fits the column, and SPARQL orders them as SQL does their cells.
+func (c *tableColumn) native() bool {
+	return c.facet == facetValue && c.typmod == value.NoTypmod && nativeTypes(c.typ) != 0 && c.types&^nativeTypes(c.typ) == 0
+}
+
+func (t *table) originOf(variable int) (o origin, err error) {
+	tree, err := t.query(nil, []int{variable})
+	if err == nil && tree.Form == algebra.Select {
+		v := tree.Vars[variable]
+		o.indexed = indexed(tree.Pattern, v)
+		o.predicates, o.stored = predicatesOf(tree.Pattern, v)
+		o.stored = o.stored && !slices.Contains(t.options.Args, string(v))
 	}
-	if tree.Form == algebra.Select {
-		v := tree.Vars[f.column.variable]
-		f.indexed = indexed(tree.Pattern, v)
-		f.predicates, f.stored = predicatesOf(tree.Pattern, v)
-		f.stored = f.stored && !slices.Contains(t.options.Args, string(v))
-	}
+	return o, err
+}
+
+func (t *table) filter(condition source.Condition) (f filter, err error) {
+	f = filter{column: &t.columns[condition.Column], op: condition.Op, passed: condition.Passed}
+	f.origin, err = t.originOf(f.column.variable)
 	f.method = f.choose()
-	return f, nil
+	return f, err
 }
 
 func (t *table) query(wanted, required []int) (*algebra.Query, error) {
@@ -66,19 +72,22 @@ func (t *table) query(wanted, required []int) (*algebra.Query, error) {
 	return t.narrow(wanted, required)
 }
 
-func (t *table) Columns() []source.Column {
-	columns := make([]source.Column, len(t.columns))
-	for i, c := range t.columns {
-		columns[i] = source.Column{Name: c.column, Type: c.typ, Typmod: c.typmod, Key: t.key && i == 0}
+func (t *table) Columns() []source.Column { return sourceColumnsOf(t.columns, false) }
+
+// sourceColumnsOf is told whether the first column identifies a row.
+func sourceColumnsOf(columns []tableColumn, key bool) []source.Column {
+	result := make([]source.Column, len(columns))
+	for i, c := range columns {
+		result[i] = source.Column{Name: c.column, Type: c.typ, Typmod: c.typmod, Key: key && i == 0}
 	}
-	return columns
+	return result
 }
 
 func (t *table) EstimateRows() float64 { return t.estimate() }
 
 func (t *table) Supports(condition source.Condition) source.Support {
 	f, err := t.filter(condition)
-	if err != nil || f.method == cannotTest || condition.Repeated && (f.method == byKey || f.method == byText || !f.indexed) {
+	if err != nil || f.method == cannotTest || (condition.Repeated || condition.Passed) && (f.method == byKey || f.method == byText || !f.indexed) {
 		return source.Unsupported
 	}
 	return source.Exact
@@ -87,7 +96,7 @@ func (t *table) Supports(condition source.Condition) source.Support {
 func (t *table) Scan(request source.Request) (source.Scan, error) { return t.scan(request) }
 
 func (t *table) scan(request source.Request) (*scan, error) {
-	s := &scan{graph: t.graph, args: t.args}
+	s := &scan{graph: t.graph, table: t, request: request}
 	pushdown := sparql.Pushdown{Columns: []int{}, Distinct: request.Duplicates == source.Ignored}
 	for _, i := range request.Columns {
 		c := &t.columns[i]
@@ -95,7 +104,7 @@ func (t *table) scan(request source.Request) (*scan, error) {
 		if slot < 0 {
 			slot, pushdown.Columns = len(pushdown.Columns), append(pushdown.Columns, c.variable)
 		}
-		s.cells = append(s.cells, cell{decoder: c.decoder, slot: slot, verbatim: c.verbatim()})
+		s.cells = append(s.cells, cell{tableColumn: *c, slot: slot, verbatim: c.verbatim()})
 	}
 	s.width = len(pushdown.Columns)
 	for _, condition := range request.Conditions {

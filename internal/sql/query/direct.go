@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/tpgwire/tpgwire/internal/sql/query/executor"
+	"github.com/tpgwire/tpgwire/internal/sql/query/physical"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/value"
@@ -70,9 +70,9 @@ func (p *Plan) DirectInput(ctx context.Context, session source.Session, params [
 		input.Args, input.Operands, input.Limit = input.Args[:0], input.Operands[:0], -1
 		return true, nil
 	}
-	m, ok := p.inputs.Get().(*executor.InputMachine)
+	m, ok := p.inputs.Get().(*physical.InputMachine)
 	if !ok {
-		m = executor.NewInput(p.query, p.direct)
+		m = physical.NewInput(p.query, p.direct)
 	}
 	ok, err := m.Compute(ctx, session, params, input)
 	p.inputs.Put(m)

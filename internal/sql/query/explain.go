@@ -8,57 +8,70 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tpgwire/tpgwire/internal/sql/query/executor"
+	"github.com/tpgwire/tpgwire/internal/sql/query/physical"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // Explain describes the plan. With analyze it runs it, and adds rows and times.
-func (p *Plan) Explain(ctx context.Context, session source.Session, params []value.Value, analyze bool) ([]string, error) {
-	x := &explainer{query: p.query, session: session, numbers: map[*plan.Subquery]int{}, shown: map[*plan.CommonTable]bool{}}
+func (p *Plan) Explain(ctx context.Context, session source.Session, params []value.Value, analyze bool) (_ []string, err error) {
+	var spilled int64
+	x := &explainer{query: p.query, costs: p.costs, session: session, numbers: map[*plan.Subquery]int{}, shown: map[*plan.CommonTable]bool{}}
 	if analyze {
-		x.stats = map[plan.Node]*executor.Stats{}
-		m := executor.New(p.query, x.stats)
-		if err := drain(ctx, m, session, params); err != nil {
+		x.stats = map[plan.Node]*physical.Stats{}
+		m := physical.New(p.query, x.stats)
+		if spilled, err = drain(ctx, m, session, params); err != nil {
 			return nil, err
 		}
 	}
-	x.node(p.query.Root, 0)
+	if x.node(p.query.Root, 0); spilled > 0 {
+		x.line(0, fmt.Sprintf("Spilled: %d kB", (spilled+1023)/1024))
+	}
 	return x.lines, nil
 }
 
-func drain(ctx context.Context, m *executor.Machine, session source.Session, params []value.Value) error {
+func drain(ctx context.Context, m *physical.Machine, session source.Session, params []value.Value) (spilled int64, _ error) {
 	m.Start(ctx, session, params)
 	defer m.Stop()
 	for {
 		if _, ok, err := m.Next(ctx); !ok {
-			return err
+			return m.Spilled(), err
 		}
 	}
 }
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
 
-// costs gives an estimate in the form and the units that postgres_fdw reads.
-func costs(estimate *plan.Estimate, columns []source.Column) string {
+// totalCosts gives an estimate in the form and the units that postgres_fdw reads.
+func (x *explainer) totalCosts() string {
 	const rowCost, variableWidth = 0.01, 32
 	width := 0
-	for _, c := range columns {
+	for _, c := range x.query.Columns {
 		if c.Type.Size < 0 {
 			width += variableWidth
 		} else {
 			width += int(c.Type.Size)
 		}
 	}
-	return fmt.Sprintf("  (cost=0.00..%.2f rows=%.0f width=%d)", estimate.Work*rowCost, estimate.Rows, width)
+	return fmt.Sprintf("  (cost=0.00..%.2f rows=%.0f width=%d)", x.work(x.query.Root)*rowCost, x.query.Rows[x.query.Root], width)
+}
+
+// work adds up the rows of a node and of all below it.
+func (x *explainer) work(n plan.Node) float64 {
+	work := x.query.Rows[n]
+	for _, input := range n.Parts().Inputs {
+		work += x.work(*input)
+	}
+	return work
 }
 
 // explainer writes a plan in the layout of PostgreSQL's EXPLAIN.
 type explainer struct {
 	query   *plan.Query
+	costs   bool
 	session source.Session
-	stats   map[plan.Node]*executor.Stats
+	stats   map[plan.Node]*physical.Stats
 	lines   []string
 	// numbers has the subqueries met so far; those in pending are not yet shown.
 	numbers map[*plan.Subquery]int
@@ -78,13 +91,15 @@ func (x *explainer) node(n plan.Node, indent int) {
 	x.details, x.pending = nil, nil
 	title := x.describe(n)
 	details, subqueries := x.details, x.pending
-	if estimate := x.query.Estimate; estimate != nil && len(x.lines) == 0 {
-		title += costs(estimate, x.query.Columns)
+	if x.costs && len(x.lines) == 0 {
+		title += x.totalCosts()
+	} else if x.costs {
+		title += fmt.Sprintf("  (rows=%.0f)", x.query.Rows[n])
 	}
 	if stats := x.stats[n]; stats != nil && stats.Loops == 0 {
 		title += " (never executed)"
 	} else if stats != nil {
-		title += fmt.Sprintf(" (actual time=%.3f ms rows=%d loops=%d)", milliseconds(stats.Time), stats.Rows, stats.Loops)
+		title += fmt.Sprintf(" (actual time=%.3f ms rows=%d loops=%d)", milliseconds(stats.Time), stats.Rows.Load(), stats.Loops)
 	}
 	if len(x.lines) > 0 {
 		x.line(indent, "->  "+title)
@@ -164,23 +179,18 @@ func (x *explainer) describe(n plan.Node) string {
 			x.detail("Function Call", x.expr(call.Expr))
 		}
 		return "ProjectSet"
+	case *plan.Fetch:
+		var names []string
+		for _, slot := range n.Slots {
+			names = append(names, x.query.SlotNames[slot])
+		}
+		x.detail("Columns", names...)
+		return strings.TrimSpace("Fetch from " + n.Scan.Name + " " + n.Scan.Alias)
+	case *plan.Sieve:
+		x.detail("Condition", "("+x.expr(n.Key)+" = ANY "+x.expr(n.Passed)+")")
+		return "Sieve"
 	case *plan.Join:
-		x.condition("Join Filter", x.exprs(n.Conditions))
-		kind := []string{plan.Inner: "", plan.Left: "Left ", plan.Full: "Full "}[n.Kind]
-		_, hashed := n.Right.(*plan.Hash)
-		return either(hashed, "Hash ", "Nested Loop ") + kind + "Join"
-	case *plan.Hash:
-		var keys []string
-		for _, key := range n.Keys {
-			keys = append(keys, "("+x.expr(key.Key)+either(key.NullsMatch, " IS NOT DISTINCT FROM ", " = ")+x.expr(key.Probe)+")")
-		}
-		x.condition("Hash Cond", keys)
-		if n.Seek != nil {
-			x.detail("Look-ups", fmt.Sprintf("by the second plan, until they cost as much as %d rows", n.TableRows))
-		}
-		return "Hash"
-	case *plan.Materialize:
-		return "Materialize"
+		return x.describeJoin(n)
 	case *plan.Aggregate:
 		return x.describeAggregate(n)
 	case *plan.Window:
@@ -247,12 +257,35 @@ func (x *explainer) describeScan(n *plan.Scan) string {
 	if n.Request.Duplicates != source.Listed {
 		x.detail("Duplicates", either(n.Request.Duplicates == source.Counted, "counted", "ignored"))
 	}
-	if stats := x.stats[n]; stats != nil && stats.Analysis != nil {
-		x.details = append(x.details, stats.Analysis...)
+	if stats := x.stats[n]; stats != nil && stats.Site.Analysis != nil {
+		x.details = append(x.details, stats.Site.Analysis...)
 	} else {
 		x.details = append(x.details, n.Access.Explain(x.session)...)
 	}
 	return strings.TrimSpace(either(n.IsFunction, "Function Scan on ", "Scan on ") + n.Name + " " + n.Alias)
+}
+
+func (x *explainer) describeJoin(n *plan.Join) string {
+	var keys []string
+	for _, key := range n.Keys {
+		keys = append(keys, "("+x.expr(key.Left)+either(key.NullsMatch, " IS NOT DISTINCT FROM ", " = ")+x.expr(key.Right)+")")
+	}
+	x.condition(either(n.NotIn, "Not In", "Hash Cond"), keys)
+	x.condition("Join Filter", x.exprs(n.Conditions))
+	method := "Nested Loop "
+	switch {
+	case n.LookUps > 0:
+		x.detail("Look-ups", fmt.Sprintf("for the first %d rows", n.LookUps))
+		method = "Index "
+	case len(keys) > 0:
+		method = "Hash "
+	case n.Range != nil:
+		method = "Range "
+	}
+	if n.BuildLeft {
+		x.detail("Stores", "the first input")
+	}
+	return method + [...]string{plan.Left: "Left ", plan.Full: "Full ", plan.Semi: "Semi ", plan.Anti: "Anti ", plan.Mark: "Mark "}[n.Kind] + "Join"
 }
 
 func (x *explainer) describeAggregate(n *plan.Aggregate) string {

@@ -96,6 +96,8 @@ func (x *explainer) write(out *strings.Builder, e *plan.Expr) {
 		list("COALESCE(", ", ", ")")
 	case plan.With:
 		list("(VALUE := ", "; ", ")")
+	case plan.Attempt, plan.Failure:
+		list(either(e.Op == plan.Attempt, "ATTEMPT(", "FAILURE("), "", ")")
 	case plan.Operand:
 		out.WriteString("VALUE")
 	case plan.AnyArray, plan.AllArray:

@@ -3,15 +3,21 @@ package query_test
 import (
 	"cmp"
 	"context"
+	"errors"
+	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/tpgwire/tpgwire/internal/column"
+	"github.com/tpgwire/tpgwire/internal/column/columntest"
+	"github.com/tpgwire/tpgwire/internal/operator"
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/query"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/vfs"
 )
 
 // world is a catalog of a few tables, and the session that reads them.
@@ -21,10 +27,21 @@ type world struct {
 	support source.Support
 	// read counts the rows that tables have handed up, and cursors those that are open.
 	read, cursors int
+	disk          string
 }
 
 func (w *world) Env() *function.Env                            { return &w.env }
 func (w *world) Function(*source.Call) (*function.Call, error) { return nil, nil }
+
+// CreateScratch fails unless the world has a disk.
+func (w *world) CreateScratch() (vfs.File, error) {
+	if w.disk == "" {
+		return nil, errNoDisk
+	}
+	return vfs.OS{}.CreateScratch(filepath.Join(w.disk, "scratch.tmp"))
+}
+
+var errNoDisk = errors.New("there is no disk")
 
 var views = map[string]string{
 	"adult":  `SELECT id, "firstName" AS name, age, city FROM person WHERE age >= 18`,
@@ -119,8 +136,27 @@ func (t *table) Scan(request source.Request) (source.Scan, error) {
 	return &scan, nil
 }
 
-func (t *table) Open(_ context.Context, session source.Session, input *source.Input) (source.Cursor, error) {
-	c, rows := &cursor{world: session.(*world)}, t.rows
+func (t *table) Operator(site *source.Site) operator.Operator {
+	var c *cursor
+	stop := func() {
+		if c != nil {
+			c.world.cursors--
+		}
+		c = nil
+	}
+	site.OnStop(stop)
+	rows := &operator.Pull{Stop: stop, Read: func() *column.Batch { return c.next(site.BatchRows) }, Start: func() {
+		stop()
+		c = t.open(site.Session.(*world), &site.Input)
+	}}
+	if width := len(t.request.Columns); t.request.Duplicates != source.Counted {
+		return operator.Repeat(rows, operator.Columns(width), width)
+	}
+	return rows
+}
+
+func (t *table) open(w *world, input *source.Input) *cursor {
+	c, rows := &cursor{world: w}, t.rows
 	if t.echo {
 		rows = [][]value.Value{input.Args}
 	}
@@ -146,13 +182,22 @@ func (t *table) Open(_ context.Context, session source.Session, input *source.In
 		}
 	}
 	c.world.cursors++
-	return c, nil
+	return c
 }
 
 func (t *table) passes(row []value.Value, input *source.Input) bool {
 	for i, c := range t.request.Conditions {
 		cell := row[c.Column]
-		passes := c.Op == source.NotNull || slices.ContainsFunc(input.Operands[i], func(operand value.Value) bool {
+		operands := input.Operands[i]
+		if c.Passed {
+			n, known := input.Keys[i].Len()
+			if operands = nil; !known {
+				continue
+			} else if n > 0 {
+				operands = columntest.Values(input.Keys[i].Values())
+			}
+		}
+		passes := c.Op == source.NotNull || slices.ContainsFunc(operands, func(operand value.Value) bool {
 			order := value.Compare(cell, operand)
 			return map[source.Op]bool{
 				source.Equal: order == 0, source.In: order == 0, source.Less: order < 0, source.LessOrEqual: order <= 0,
@@ -169,18 +214,27 @@ func (t *table) passes(row []value.Value, input *source.Input) bool {
 type cursor struct {
 	world  *world
 	rows   [][]value.Value
-	counts []uint64
+	counts []int64
 }
 
-func (c *cursor) Next(context.Context) (source.Batch, error) {
-	n := min(len(c.rows), 3)
-	batch := source.Batch{Rows: n, Values: slices.Concat(c.rows[:n]...), Counts: c.counts[:n]}
+func (c *cursor) next(batchRows int) *column.Batch {
+	if c == nil || len(c.rows) == 0 {
+		return nil
+	}
+	n, width := min(len(c.rows), 3, batchRows), len(c.rows[0])
+	batch := &column.Batch{Len: n, Columns: column.NewVectors(width + 1)}
+	for i := range width {
+		var cells []value.Value
+		for _, row := range c.rows[:n] {
+			cells = append(cells, row[i])
+		}
+		batch.Columns[i].Pack(cells)
+	}
+	batch.Columns[width].Words = c.counts[:n]
 	c.rows, c.counts = c.rows[n:], c.counts[n:]
 	c.world.read += n
-	return batch, nil
+	return batch
 }
-
-func (c *cursor) Close() { c.world.cursors-- }
 
 func parse(text string) (*syntax.Select, error) {
 	statements, err := syntax.Parse(text)

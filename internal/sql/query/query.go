@@ -1,8 +1,8 @@
 // Package query plans and runs SELECT over the tables of package source.
 //
 // A query goes from the syntax tree through package binder, which resolves names
-// and types, and package planner, which picks the algorithms, to package
-// executor. Package plan has the trees that pass between them.
+// and types, and package rules, which picks the algorithms, to package physical,
+// which makes operators of it. Package plan has the trees that pass between them.
 package query
 
 import (
@@ -11,9 +11,9 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/query/binder"
-	"github.com/tpgwire/tpgwire/internal/sql/query/executor"
+	"github.com/tpgwire/tpgwire/internal/sql/query/physical"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
-	"github.com/tpgwire/tpgwire/internal/sql/query/planner"
+	"github.com/tpgwire/tpgwire/internal/sql/query/rules"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/value"
@@ -35,17 +35,18 @@ type Options struct {
 	// NoOptimize joins by nested loops in the written order, and leaves every
 	// condition where it was written.
 	NoOptimize bool
-	// Costs makes Explain start with an estimate of the whole query.
+	// Costs makes Explain show estimates.
 	Costs bool
 }
 
 // Plan is a query that is ready to run. It is immutable and safe for concurrent use.
 type Plan struct {
 	query *plan.Query
+	costs bool
 	// direct is set if the result is just the rows of that scan.
 	direct        *plan.Scan
 	directColumns []int
-	// The pools hold idle *Rows and *executor.InputMachine.
+	// The pools hold idle *Rows and *physical.InputMachine.
 	rows, inputs sync.Pool
 }
 
@@ -73,10 +74,10 @@ func (o Options) binding() binder.Options {
 }
 
 func finish(ctx context.Context, q *plan.Query, opts Options) (*Plan, error) {
-	if err := planner.Plan(ctx, q, planner.Options{NoPushdown: opts.NoPushdown, NoOptimize: opts.NoOptimize, Estimate: opts.Costs}); err != nil {
+	if err := rules.Apply(ctx, q, rules.Options{Env: opts.Env, NoPushdown: opts.NoPushdown, NoOptimize: opts.NoOptimize, Estimate: opts.Costs}); err != nil {
 		return nil, err
 	}
-	p := &Plan{query: q}
+	p := &Plan{query: q, costs: opts.Costs}
 	p.direct, p.directColumns = findDirect(q)
 	return p, nil
 }
@@ -92,7 +93,7 @@ func (p *Plan) ParamTypes() []*value.Type { return p.query.Params }
 func (p *Plan) Open(ctx context.Context, session source.Session, params []value.Value) *Rows {
 	r, ok := p.rows.Get().(*Rows)
 	if !ok {
-		r = &Rows{pool: &p.rows, machine: executor.New(p.query, nil)}
+		r = &Rows{pool: &p.rows, machine: physical.New(p.query, nil)}
 	}
 	r.ended, r.err = false, nil
 	r.machine.Start(ctx, session, params)
@@ -102,7 +103,7 @@ func (p *Plan) Open(ctx context.Context, session source.Session, params []value.
 // Rows is a running query.
 type Rows struct {
 	pool    *sync.Pool
-	machine *executor.Machine
+	machine *physical.Machine
 	ended   bool
 	err     error
 }

@@ -136,6 +136,7 @@ func TestCancellation(t *testing.T) {
 	}
 }
 
+// What outgrows the budget either fails or tries to spill.
 func TestMemoryIsCharged(t *testing.T) {
 	for _, text := range []string{
 		`SELECT n FROM ` + endless + ` ORDER BY n`,
@@ -144,7 +145,7 @@ func TestMemoryIsCharged(t *testing.T) {
 		`SELECT count(DISTINCT n) FROM ` + endless,
 		`SELECT sum(n ORDER BY n) FROM ` + endless,
 		`SELECT rank() OVER (ORDER BY n) FROM ` + endless,
-		`SELECT FROM big FULL JOIN ` + endless + ` USING (n)`,
+		`SELECT FROM (SELECT * FROM ` + endless + `) t FULL JOIN ` + endless + ` USING (n)`,
 		`SELECT n FROM ` + endless + ` EXCEPT SELECT 1`,
 		`SELECT 0 IN (SELECT n FROM ` + endless + `)`,
 		`SELECT array_agg(n) FROM ` + endless,
@@ -155,7 +156,7 @@ func TestMemoryIsCharged(t *testing.T) {
 	} {
 		memory := budget.New("memory", 1<<18, nil)
 		_, err := (&world{}).query(budget.With(t.Context(), memory), text, query.Options{})
-		if _, ok := errors.AsType[*budget.ExceededError](err); !ok || memory.Used() != 0 {
+		if _, ok := errors.AsType[*budget.ExceededError](err); !ok && !errors.Is(err, errNoDisk) || memory.Used() != 0 {
 			t.Errorf("%.200s: %v, with %d bytes still charged", text, err, memory.Used())
 		}
 	}

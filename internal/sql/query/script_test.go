@@ -15,8 +15,10 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sql/query"
+	"github.com/tpgwire/tpgwire/internal/sql/query/rules"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/tuning"
 	"github.com/tpgwire/tpgwire/internal/value"
 )
 
@@ -121,6 +123,17 @@ func compareWays(t *testing.T, text string, want []string) {
 		got, err := (&world{support: way.support}).query(t.Context(), text, way.opts)
 		if err != nil || !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
 			t.Errorf("%s\nwith %+v gives %q, %v", text, way, got, err)
+		}
+	}
+	tunings := []tuning.Tuning{{BatchRows: 2, ParallelWork: 1}, {BatchRows: 3, ParallelWork: 1, SpillBytes: 64}}
+	for _, rule := range rules.Names() {
+		tunings = append(tunings, tuning.Tuning{BatchRows: 4, ParallelWork: 100, Without: rule})
+	}
+	for _, way := range tunings {
+		restore := tuning.Set(way)
+		got, err := (&world{support: source.Exact, disk: t.TempDir()}).query(t.Context(), text, query.Options{})
+		if restore(); err != nil || !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
+			t.Errorf("%s\nwith %+v gives %.300q, %v", text, way, got, err)
 		}
 	}
 }

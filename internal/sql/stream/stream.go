@@ -15,6 +15,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
 	"github.com/tpgwire/tpgwire/internal/store"
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/vfs"
 )
 
 // updateCommand names a write by SPARQL in messages.
@@ -65,6 +66,12 @@ func (st *stream) Env() *function.Env { return &st.set.tx.Env }
 
 // Snapshot implements graph.Session.
 func (st *stream) Snapshot() *store.Snapshot { return st.snapshot }
+
+// Context implements graph.Session.
+func (st *stream) Context() context.Context { return &st.execution }
+
+// CreateScratch implements graph.Session.
+func (st *stream) CreateScratch() (vfs.File, error) { return st.snapshot.CreateScratch() }
 
 // Analyzing implements graph.Session.
 func (st *stream) Analyzing() bool { return st.analyzing }

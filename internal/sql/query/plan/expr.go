@@ -1,11 +1,9 @@
-// Package plan holds the trees that the binder builds, the planner rewrites and
-// the executor runs.
+// Package plan holds the trees that the binder builds, the rules rewrite and package
+// physical turns into operators.
 //
-// Rows are not passed from node to node. Each column of each node has a [Slot]
-// of its own in one array of values, and a node yields a row by filling its
-// slots. An expression reads any slot in the same way, so a condition can move
-// through the tree unchanged, and a subquery or lateral item sees the outer row
-// without being handed it.
+// Each column of each node has a [Slot] of its own, by which any expression names it. So
+// a condition can move through the tree unchanged. A slot that a node's input does not
+// give is that of an outer row, and has one value for a whole pass over the node.
 package plan
 
 import (
@@ -17,7 +15,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/value"
 )
 
-// Slot is the place of a column's current value.
+// Slot names a column.
 type Slot int32
 
 // NoSlot marks an optional Slot as absent. No column has it.
@@ -44,6 +42,10 @@ const (
 	AnyArray // Call(Args[0], element) for any element of Args[1]
 	AllArray // and for all
 
+	// Attempt is Args[0], or NULL where the data makes that fail. Failure, of an Attempt,
+	// is the SQLSTATE and message of that error, or NULL.
+	Attempt
+	Failure
 	// The remaining kinds evaluate Args[0] on the rows of Query.
 
 	ScalarQuery // on its only row
@@ -209,4 +211,22 @@ func appendConjuncts(list []*Expr, e *Expr) []*Expr {
 		list = appendConjuncts(list, arg)
 	}
 	return list
+}
+
+// Conjunction returns the AND of some conditions.
+func Conjunction(conditions []*Expr) *Expr {
+	if len(conditions) == 1 {
+		return conditions[0]
+	}
+	return New(And, value.Bool, conditions...)
+}
+
+// When returns CASE WHEN condition THEN e END.
+func When(condition, e *Expr) *Expr {
+	return New(Case, e.Type, condition, e, NewConst(value.Null, e.Type))
+}
+
+// IsEquality reports whether e is an = or IS NOT DISTINCT FROM that hashing can decide.
+func (e *Expr) IsEquality() bool {
+	return (e.Op == Call || e.Op == NotDistinct) && e.IsComparison("=")
 }

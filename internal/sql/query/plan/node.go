@@ -16,12 +16,10 @@ type Query struct {
 	Params  []*value.Type
 	// SlotNames has a name for each slot, for EXPLAIN.
 	SlotNames []string
-	// Estimate is nil unless the planner was asked for it.
-	Estimate *Estimate
+	// Rows has about how many rows each node gives in a pass. It is nil for a query that
+	// left nothing to choose, unless the planner was asked for it.
+	Rows map[Node]float64
 }
-
-// Estimate is a guess at the rows that a query yields, and at those that all its steps do.
-type Estimate struct{ Rows, Work float64 }
 
 // NewSlot adds a slot.
 func (q *Query) NewSlot(name string) Slot {
@@ -29,8 +27,7 @@ func (q *Query) NewSlot(name string) Slot {
 	return Slot(len(q.SlotNames) - 1)
 }
 
-// Node is a source of rows. A node that stores rows has a field Keep, in which
-// the planner lists the slots of its input that are read above it.
+// Node is a source of rows.
 type Node interface {
 	// Parts lists what the node is made of.
 	Parts() Parts
@@ -49,13 +46,31 @@ type Scan struct {
 	// The planner sets the remaining fields.
 
 	Request source.Request
-	// Operands has one for each of the request's conditions: an array for In, and
-	// nil for NotNull.
+	// Operands has one for each of the request's conditions: an array for In, nil for
+	// NotNull, and the slot of a JoinKey if it is Passed.
 	Operands []*Expr
-	Bound    *Bound
+	// Pushed are the query's conditions that those of the request stand for.
+	Pushed []*Expr
+	Bound  *Bound
 	// Weight, if there is one, gets each row's count, in place of repeating the row.
 	Weight Slot
 	Access source.Scan
+}
+
+// Fetch adds to its input columns of a table that was scanned below. ID is the first
+// column of that source.Fetcher.
+type Fetch struct {
+	Input Node
+	Scan  *Scan
+	ID    *Expr
+	Slots []Slot
+}
+
+// Sieve drops early some rows that a join above would: those whose Key its other side
+// lacks. Passed is the slot of the JoinKey.
+type Sieve struct {
+	Input       Node
+	Key, Passed *Expr
 }
 
 // Bound tells that no rows after Offset + Count will be read. Offset may be nil.
@@ -114,46 +129,47 @@ const (
 	Inner JoinKind = iota
 	Left
 	Full
+	// The remaining kinds give rows of Left, once each: those with a match, those without, or
+	// all with a boolean that tells.
+	Semi
+	Anti
+	Mark
 )
 
-// Join runs Right again for each row of Left. It is a hash join if Right is a
-// Hash, as it always is in a planned full join.
+// Join pairs the rows of two inputs. If Right reads slots of Left, it is run again for
+// each row of Left.
 type Join struct {
 	Kind        JoinKind
 	Left, Right Node
 	Conditions  []*Expr
-	// KeepLeft and KeepRight are what an outer join fills with NULLs.
-	KeepLeft, KeepRight []Slot
+	Mark        Slot
+	// NotIn makes an Anti join by one equality follow NOT IN, where NULL may equal anything.
+	NotIn bool
+
+	// The planner sets the remaining fields. Keys take the place of some conditions.
+	Keys  []JoinKey
+	Range *JoinRange
+	// BuildLeft tells which side is stored, while the other streams past.
+	BuildLeft bool
+	// LookUps, if positive, is for how many rows of Left it pays to look up their matches,
+	// rather than to store all of Right.
+	LookUps int
+	// Rerun has Right run for each row of Left even though it does not depend on that.
+	Rerun bool
 }
 
-// Hash yields the rows of its input whose keys equal the probes. It stores the
-// input, and reads it again only when an outer slot that the input uses has changed.
-type Hash struct {
-	Input Node
-	Keys  []HashKey
-	Keep  []Slot
-	// Seek, if set, yields the same rows, and perhaps more, by asking the table. It
-	// serves the probes until they have cost as much as reading TableRows rows. So
-	// a large table is not read for a few rows, and a bad guess costs at most double.
-	Seek      Node
-	TableRows int64
+// JoinKey is an equality between the two sides of a join.
+type JoinKey struct {
+	Left, Right *Expr
+	NullsMatch  bool
+	// Passed, if there is one, stands for the values of the side that is read first. The
+	// other side refers to it, to make fewer rows.
+	Passed Slot
 }
 
-// SeekCost is about how many rows can be hashed in the time of one look-up in a table.
-const SeekCost = 16
-
-// HashKey compares an expression over a Hash's input with one over outer rows.
-type HashKey struct {
-	Key, Probe *Expr
-	NullsMatch bool
-}
-
-// Materialize stores the rows of its input as they are first read, like a Hash
-// without keys.
-type Materialize struct {
-	Input Node
-	Keep  []Slot
-}
+// JoinRange repeats two conditions of a join, one of which may be nil: Low <= Upper and
+// High >= Lower. Low and High are of the side that is stored.
+type JoinRange struct{ Low, Upper, High, Lower *Expr }
 
 // Aggregate groups rows.
 type Aggregate struct {
@@ -177,9 +193,6 @@ type AggregateCall struct {
 	Order    []SortKey
 	Filter   *Expr
 }
-
-// IsCount reports whether the call is count(*) or count(x), of all values.
-func (c *AggregateCall) IsCount() bool { return c.Call.Name == "count" && !c.Distinct }
 
 // SortKey is one key of an order.
 type SortKey struct {
@@ -206,7 +219,6 @@ type Window struct {
 	Partition []*Expr
 	Order     []SortKey
 	Calls     []*WindowCall
-	Keep      []Slot
 }
 
 // WindowCall is a call of a window function, or of an aggregate over a window.
@@ -234,7 +246,6 @@ type Sort struct {
 	Input Node
 	Keys  []SortKey
 	Bound *Bound
-	Keep  []Slot
 }
 
 // Distinct keeps the first row with each value of the keys.

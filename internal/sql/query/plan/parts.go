@@ -108,21 +108,29 @@ func (n *Expand) Parts() Parts {
 func (n *Join) Parts() Parts {
 	p := over(&n.Left, &n.Right)
 	p.addList(n.Conditions)
-	return p
-}
-
-func (n *Hash) Parts() Parts {
-	p := over(&n.Input)
-	if n.Seek != nil {
-		p.Inputs = append(p.Inputs, &n.Seek)
-	}
+	p.addSlot(n.Mark)
 	for i := range n.Keys {
-		p.add(&n.Keys[i].Key, &n.Keys[i].Probe)
+		p.add(&n.Keys[i].Left, &n.Keys[i].Right)
+		p.addSlot(n.Keys[i].Passed)
+	}
+	if r := n.Range; r != nil {
+		p.add(&r.Low, &r.Upper, &r.High, &r.Lower)
 	}
 	return p
 }
 
-func (n *Materialize) Parts() Parts { return over(&n.Input) }
+func (n *Fetch) Parts() Parts {
+	p := over(&n.Input)
+	p.add(&n.ID)
+	p.Slots = slices.Clip(n.Slots)
+	return p
+}
+
+func (n *Sieve) Parts() Parts {
+	p := over(&n.Input)
+	p.add(&n.Key, &n.Passed)
+	return p
+}
 
 func (n *Aggregate) Parts() Parts {
 	p := over(&n.Input)

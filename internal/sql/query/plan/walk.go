@@ -82,6 +82,16 @@ func (s SlotSet) Overlaps(other SlotSet) bool {
 	return false
 }
 
+// Within reports whether other has every slot of s.
+func (s SlotSet) Within(other SlotSet) bool {
+	for slot := range s {
+		if !other[slot] {
+			return false
+		}
+	}
+	return true
+}
+
 // Usage is what a plan or an expression depends on.
 type Usage struct {
 	// Free are the slots that it reads but does not fill.
@@ -133,6 +143,15 @@ func UsageOf(n Node, exprs ...*Expr) Usage {
 // FreeInExprs returns the slots that the expressions, which may be nil, read.
 func FreeInExprs(exprs ...*Expr) SlotSet { return UsageOf(nil, exprs...).Free }
 
+// Reads returns the slots that a node's own expressions read.
+func (p Parts) Reads() SlotSet {
+	return usage(func(w *Walker) {
+		for _, e := range p.Exprs {
+			w.WalkExpr(*e)
+		}
+	}).Free
+}
+
 // Volatile reports whether one of the expressions calls a volatile function.
 func Volatile(exprs ...*Expr) bool { return UsageOf(nil, exprs...).Volatile }
 
@@ -141,8 +160,13 @@ func Outputs(n Node) []Slot { return appendOutputs(nil, n) }
 
 func appendOutputs(slots []Slot, n Node) []Slot {
 	switch n := n.(type) {
-	case *Hash:
-		return appendOutputs(slots, n.Input)
+	case *Join:
+		if slots = appendOutputs(slots, n.Left); n.Kind < Semi {
+			return appendOutputs(slots, n.Right)
+		} else if n.Kind == Mark {
+			return append(slots, n.Mark)
+		}
+		return slots
 	case *Values:
 		return append(slots, n.Slots...)
 	case *Append:
@@ -155,4 +179,10 @@ func appendOutputs(slots []Slot, n Node) []Slot {
 		}
 	}
 	return append(slots, parts.Slots...)
+}
+
+// IsLateral reports whether the right side reads slots of the left.
+func (n *Join) IsLateral() bool {
+	free := UsageOf(n.Right).Free
+	return len(free) > 0 && free.Overlaps(SetOf(Outputs(n.Left)))
 }

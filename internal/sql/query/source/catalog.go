@@ -2,8 +2,8 @@
 //
 // Planning asks a [Catalog] for each [Table], offers the table its conditions if
 // it is a [Filterer], and sends it a [Request] for a [Scan]. All of that is kept
-// in a plan, which sessions share. Running opens the Scan with an [Input] and
-// reads each [Batch] from the [Cursor].
+// in a plan, which sessions share. To run, the Scan becomes an operator, which
+// reads the [Input] at its [Site] each time that it is opened.
 package source
 
 import (

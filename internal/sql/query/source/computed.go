@@ -1,14 +1,11 @@
 package source
 
 import (
-	"context"
-	"slices"
-
+	"github.com/tpgwire/tpgwire/internal/column"
+	"github.com/tpgwire/tpgwire/internal/operator"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
 )
-
-// batchRows is the most rows in a batch of a computed table.
-const batchRows = 128
 
 // Computed returns a table that computes all its rows each time it is opened,
 // and accepts no conditions. It does not change the rows.
@@ -16,44 +13,48 @@ func Computed(columns []Column, rows func(Session) ([][]value.Value, error)) Tab
 	return &computed{columns: columns, rows: rows}
 }
 
-// computed is the table and, with wanted set, a scan of it.
+// computed is the table and, with its request set, a scan of it.
 type computed struct {
 	columns []Column
 	rows    func(Session) ([][]value.Value, error)
-	wanted  []int
+	request Request
 }
 
 func (t *computed) Columns() []Column        { return t.columns }
 func (t *computed) Explain(Session) []string { return nil }
 
 func (t *computed) Scan(request Request) (Scan, error) {
-	return &computed{t.columns, t.rows, request.Columns}, nil
+	return &computed{t.columns, t.rows, request}, nil
 }
 
-func (t *computed) Open(_ context.Context, session Session, _ *Input) (Cursor, error) {
-	rows, err := t.rows(session)
-	if err != nil {
-		return nil, err
+func (t *computed) Operator(site *Site) operator.Operator {
+	var rows [][]value.Value
+	var cells []value.Value
+	out := column.Batch{Columns: column.NewVectors(t.request.Width())}
+	site.OnStop(func() { rows = nil })
+	return &operator.Pull{
+		Start: func() {
+			var err error
+			if rows, err = t.rows(site.Session); err != nil {
+				sqlerr.Throw(err)
+			}
+		},
+		Read: func() *column.Batch {
+			if site.Check(); len(rows) == 0 {
+				return nil
+			}
+			out.Len = min(len(rows), site.BatchRows)
+			cells = column.Resize(cells, out.Len)
+			for i, wanted := range t.request.Columns {
+				for row := range cells {
+					cells[row] = rows[row][wanted]
+				}
+				out.Columns[i].Pack(cells)
+			}
+			if rows = rows[out.Len:]; t.request.Duplicates == Counted {
+				out.Columns[len(out.Columns)-1].Fill(value.NewInt(1), out.Len)
+			}
+			return &out
+		},
 	}
-	return &computedCursor{rows: rows, wanted: t.wanted}, nil
 }
-
-type computedCursor struct {
-	rows   [][]value.Value
-	wanted []int
-	values []value.Value
-}
-
-func (c *computedCursor) Next(context.Context) (Batch, error) {
-	n := min(len(c.rows), batchRows)
-	c.values = slices.Grow(c.values[:0], n*len(c.wanted))
-	for _, row := range c.rows[:n] {
-		for _, column := range c.wanted {
-			c.values = append(c.values, row[column])
-		}
-	}
-	c.rows = c.rows[n:]
-	return Batch{Rows: n, Values: c.values}, nil
-}
-
-func (c *computedCursor) Close() {}
