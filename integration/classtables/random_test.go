@@ -22,6 +22,8 @@ import (
 	"github.com/tpgwire/tpgwire/integration/internal/product"
 	"github.com/tpgwire/tpgwire/integration/internal/sqlwork"
 	"github.com/tpgwire/tpgwire/integration/internal/testenv"
+	"github.com/tpgwire/tpgwire/integration/internal/ways"
+	"github.com/tpgwire/tpgwire/internal/tuning"
 )
 
 var (
@@ -107,11 +109,34 @@ func checkStore(t *testing.T, postgres *sql.DB, w world, files sqlwork.Files, fi
 				break
 			}
 		}
+		if err := inOtherWays(t.Context(), dbs[0], s, want, seed); err != nil {
+			t.Errorf("seed %d, %v\n%s", seed, err, s.sql)
+			failures++
+		}
 	}
 	t.Logf("%d of %d queries have no rows", empty, asked)
 	if asked >= 100 && empty > asked/4 {
 		t.Error("that is too many to test much")
 	}
+}
+
+// inOtherWays asks with cramped limits, and without one rule or, for a seed on its own, without each.
+func inOtherWays(ctx context.Context, db *sql.DB, s statement, want outcome, seed uint64) error {
+	some := ways.WithoutEachRule(8)
+	if *onlySeed == 0 {
+		some = some[seed/2%uint64(len(some)):][:1]
+	}
+	for _, way := range append(some, ways.Cramped...) {
+		renamed := s
+		renamed.sql += " -- " + way.Name // which gets it a plan of its own
+		restore := tuning.Set(way.Tuning)
+		got := ask(ctx, db, renamed)
+		restore()
+		if err := got.compare(want, s.ordered); err != nil {
+			return fmt.Errorf("%s: %w", way.Name, err)
+		}
+	}
+	return nil
 }
 
 // draw tries again for a query that has rows, since those without tell less.

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tpgwire/tpgwire/integration/internal/testenv"
+	"github.com/tpgwire/tpgwire/integration/internal/ways"
 )
 
 var (
@@ -90,11 +91,30 @@ func TestEngine(t *testing.T) {
 	url := startEngine(t)
 	for _, s := range suites(t) {
 		t.Run(s.name, func(t *testing.T) {
-			if s.compare(t, url); !t.Failed() && strings.Contains(strings.ToUpper(strings.Join(s.statements, " ")), "FROM ") {
+			if s.compare(t, url); !t.Failed() && s.readsTables() {
 				t.Run("without pushdown", func(t *testing.T) { s.compare(t, url+"&enable_pushdown=off") })
 			}
 		})
 	}
+}
+
+func TestEngineInOtherWays(t *testing.T) {
+	some := ways.Cramped
+	if testenv.Size(0, 1) == 1 {
+		some = ways.All()
+	}
+	ways.Each(t, some, func(t *testing.T) {
+		url := startEngine(t)
+		for _, s := range suites(t) {
+			if s.readsTables() {
+				t.Run(s.name, func(t *testing.T) { s.compare(t, url) })
+			}
+		}
+	})
+}
+
+func (s suite) readsTables() bool {
+	return strings.Contains(strings.ToUpper(strings.Join(s.statements, " ")), "FROM ")
 }
 
 func TestPostgreSQL(t *testing.T) {

@@ -13,6 +13,8 @@ import (
 
 	_ "github.com/tpgwire/tpgwire/driver"
 	"github.com/tpgwire/tpgwire/integration/internal/testenv"
+	"github.com/tpgwire/tpgwire/integration/internal/ways"
+	"github.com/tpgwire/tpgwire/internal/tuning"
 )
 
 const (
@@ -28,6 +30,17 @@ func TestFiles(t *testing.T) {
 	}{{"select1", 1}, {"select2", 1}, {"select3", 1}, {"select4", 7}, {"select5", 7}} {
 		t.Run(file.name, func(t *testing.T) { runFile(t, file.name, testenv.Size(file.stride, 1)) })
 	}
+}
+
+func TestFilesInOtherWays(t *testing.T) {
+	ways.Each(t, ways.All(), func(t *testing.T) {
+		for _, name := range []string{"select1", "select2", "select3", "select4", "select5"} {
+			// Without their order, or without their conditions, the large joins never end.
+			if off := tuning.Current().Without; name < "select4" || off != "order joins" && off != "push conditions" && off != "join methods" {
+				t.Run(name, func(t *testing.T) { runFile(t, name, testenv.Size(101, 7)) })
+			}
+		}
+	})
 }
 
 func runFile(t *testing.T, name string, stride int) {

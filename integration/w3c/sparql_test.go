@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/tpgwire/tpgwire/integration/internal/manifest"
+	"github.com/tpgwire/tpgwire/integration/internal/ways"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/isomorphism"
 	"github.com/tpgwire/tpgwire/internal/sparql"
@@ -18,7 +19,6 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sparql/results"
 	"github.com/tpgwire/tpgwire/internal/sparql/syntax"
 	"github.com/tpgwire/tpgwire/internal/store"
-	"github.com/tpgwire/tpgwire/internal/tuning"
 )
 
 const (
@@ -45,19 +45,12 @@ func TestSPARQL11Update(t *testing.T) {
 	runSPARQL(t, "sparql11/manifest-sparql11-update.ttl", nil)
 }
 
-// TestSPARQLWithTinyBatchesAndSpilling has small data meet the boundaries that large data does.
 func TestSPARQLWithTinyBatchesAndSpilling(t *testing.T) {
-	for name, cramped := range map[string]tuning.Tuning{
-		"batches":  {BatchRows: 2, ParallelWork: 1},
-		"spilling": {BatchRows: 3, ParallelWork: 1, SpillBytes: 1},
-	} {
-		t.Run(name, func(t *testing.T) {
-			defer tuning.Set(cramped)()
-			t.Run("1.0", TestSPARQL10Evaluation)
-			t.Run("query", TestSPARQL11Query)
-			t.Run("update", TestSPARQL11Update)
-		})
-	}
+	ways.Each(t, ways.Cramped, func(t *testing.T) {
+		t.Run("1.0", TestSPARQL10Evaluation)
+		t.Run("query", TestSPARQL11Query)
+		t.Run("update", TestSPARQL11Update)
+	})
 }
 
 func TestSPARQL11ServiceSyntax(t *testing.T) {

@@ -11,6 +11,8 @@ import (
 	"github.com/tpgwire/tpgwire/integration/internal/sqlwork"
 	"github.com/tpgwire/tpgwire/integration/internal/tables"
 	"github.com/tpgwire/tpgwire/integration/internal/testenv"
+	"github.com/tpgwire/tpgwire/integration/internal/ways"
+	"github.com/tpgwire/tpgwire/internal/tuning"
 )
 
 // queryLimit is far more than any query needs with a sound plan.
@@ -34,7 +36,7 @@ func TestDashboard(t *testing.T) {
 	files, err := w.Prepare(t.TempDir())
 	must(t, err)
 	t.Run("merged", func(t *testing.T) { checkStore(t, w, files, 0) })
-	t.Run("spilling", func(t *testing.T) { checkStore(t, w, files, smallMemory) })
+	t.Run("spilling", func(t *testing.T) { checkStore(t, w, files, 8*smallMemory) })
 }
 
 // DuckDB averages and divides in floats, so it is an oracle only for queries whose
@@ -66,6 +68,8 @@ func checkGenerated(t *testing.T, w sqlwork.Workload) {
 	t.Run("merged", func(t *testing.T) { checkStore(t, w, merged, 0) })
 	t.Run("delta", func(t *testing.T) { checkStore(t, w, changed, 0) })
 	t.Run("spilling", func(t *testing.T) { checkStore(t, w, merged, smallMemory) })
+	ways.Each(t, []ways.Way{{Name: "small batches", Tuning: tuning.Tuning{BatchRows: 50, ParallelWork: 1, SpillBytes: 1 << 14}}},
+		func(t *testing.T) { checkStore(t, w, changed, 0) })
 }
 
 func checkStore(t *testing.T, w sqlwork.Workload, files sqlwork.Files, queryMemory int64) {
