@@ -56,7 +56,7 @@ func (c *component) choose() *step {
 	best := c.forced
 	switch {
 	case best != nil:
-	case len(c.labels) == 1:
+	case c.size == 1:
 		best = c.byShape()
 	default:
 		best = c.cheapest()
@@ -155,7 +155,7 @@ func (c *component) cheapestLonely() (best *candidate) {
 		cost := keys / all
 		if c.cursor.rangesOf(other.label) == nil {
 			cost = 2 - 1/(keys+1)
-			if !c.results.has(other.label) {
+			if !c.cursor.plan.labels[other.label].result {
 				cost++
 			}
 		}

@@ -1,6 +1,10 @@
 package einsum
 
-import "github.com/tpgwire/tpgwire/hypertrie"
+import (
+	"slices"
+
+	"github.com/tpgwire/tpgwire/hypertrie"
+)
 
 // component is a connected set of unbound labels. Its solutions depend only on
 // the keys of its boundary: the bound labels of its operands and filters.
@@ -21,8 +25,13 @@ type component struct {
 	startWork uint64
 	recurs    bool
 
-	labels, boundary, results labelSet
-	hasAllResults             bool
+	// There are size labels, from least on, and resultCount of them are in the result.
+	labels            packedLabels
+	size, resultCount int
+	least             Label
+	// results is filled by resultLabels.
+	boundary, results labelSet
+	hasAllResults     bool
 	// existential says that all labels are in Spec.Exists.
 	existential bool
 	// alone is the slot of a component that is one operand with lonely labels.
@@ -38,6 +47,8 @@ type component struct {
 const (
 	// A larger result is mostly output, so remembering it would save little.
 	maxMemoRows = 64
+	// Nor are wider rows remembered: each link of a long chain would keep all that follow.
+	maxMemoWidth = 64
 	// A part of a product that is longer than this is computed anew for each turn.
 	maxTapeCells = 1 << 18
 )
@@ -67,7 +78,7 @@ func (c *component) sum(recurs, boolean bool) uint64 {
 
 // first binds the first solution, if there is one.
 func (c *component) first(recurs bool) bool {
-	if c.leaf != nil && c.leaf.open() == 1 && c.cursor.rangesOf(c.labels[0]) == nil {
+	if c.leaf != nil && c.leaf.open() == 1 && c.cursor.rangesOf(c.least) == nil {
 		key, _ := c.leaf.edges.Next(0)
 		c.onlyRow = [2]hypertrie.Key{key, 1}
 		return c.replay(c.onlyRow[:])
@@ -79,8 +90,8 @@ func (c *component) first(recurs bool) bool {
 	if place, known := c.recall(); known {
 		return c.replay(c.memo.rows(place))
 	}
-	if c.memo.active {
-		return c.begin(maxMemoRows * (len(c.results) + 1))
+	if c.memo.active && c.resultCount <= maxMemoWidth {
+		return c.begin(maxMemoRows * (c.resultCount + 1))
 	}
 	return c.begin(0)
 }
@@ -121,8 +132,21 @@ func (c *component) conclude(found bool) bool {
 	return true
 }
 
+func (c *component) resultLabels() labelSet {
+	if len(c.results) != c.resultCount {
+		c.listResults()
+	}
+	return c.results
+}
+
+func (c *component) listResults() {
+	plan := c.cursor.plan
+	c.results = slices.DeleteFunc(c.labels.unpack(), func(label Label) bool { return !plan.labels[label].result })
+	c.cursor.grow(8 * c.size)
+}
+
 func (c *component) appendRow(rows []hypertrie.Key, count uint64) []hypertrie.Key {
-	for _, label := range c.results {
+	for _, label := range c.resultLabels() {
 		rows = append(rows, c.cursor.binding[label])
 	}
 	return append(rows, hypertrie.Key(count))
@@ -131,7 +155,7 @@ func (c *component) appendRow(rows []hypertrie.Key, count uint64) []hypertrie.Ke
 // bindRow binds the first of some rows from appendRow.
 func (c *component) bindRow(rows []hypertrie.Key) (count uint64, rest []hypertrie.Key) {
 	binding := c.cursor.binding
-	for i, label := range c.results {
+	for i, label := range c.resultLabels() {
 		binding[label] = rows[i]
 	}
 	return uint64(rows[len(c.results)]), rows[len(c.results)+1:]

@@ -73,6 +73,8 @@ type Cursor struct {
 	// work counts effort, in keys looked at.
 	work, nextPoll uint64
 	cacheBytes     int
+	// cacheLimit is the memos' share of the run's budget, or 0 until they ask.
+	cacheLimit int64
 
 	// rows counts the rows given out.
 	rows uint64
@@ -121,7 +123,7 @@ func (c *Cursor) Reset(ctx context.Context, in Input) {
 	c.ctx, c.ranges, c.filter = ctx, in.Ranges, in.Filter
 	c.enough = cmp.Or(in.Enough, checked.Saturated)
 	c.run++
-	c.work, c.nextPoll, c.cacheBytes, c.rows = 0, pollWork, 0, 0
+	c.work, c.nextPoll, c.cacheBytes, c.cacheLimit, c.rows = 0, pollWork, 0, 0, 0
 	c.boolean, c.repeats = c.plan.spec.Distinct, false
 	c.seen.reset(in.Room)
 	c.state, c.err = finished, nil
@@ -141,7 +143,9 @@ func (c *Cursor) Reset(ctx context.Context, in Input) {
 		}
 		c.slots[i][0].set(node)
 	}
-	c.state = ready
+	if c.grow(0); c.err == nil {
+		c.state = ready
+	}
 }
 
 // start reports whether a run that is ready can have rows.
@@ -192,6 +196,12 @@ func (c *Cursor) Crowded() bool { return c.seen.full }
 func (c *Cursor) Close() {
 	c.state = finished
 	c.seen.release()
+	c.release()
+	for _, w := range c.fork.workers {
+		if w != nil {
+			w.release()
+		}
+	}
 }
 
 func (c *Cursor) nextRow() (ok bool) {

@@ -143,6 +143,9 @@ func (c *Cursor) runTasks(tasks []task, summing bool) {
 		if w.panicked != nil {
 			panic(w.panicked)
 		}
+		if w.err != nil {
+			c.fail(w.err)
+		}
 		f.work, c.repeats = f.work+w.work, c.repeats || w.repeats
 	}
 }

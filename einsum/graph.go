@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/budget"
 )
 
 // graph is a cursor's search graph, built as far as runs have needed it.
@@ -17,12 +18,18 @@ type graph struct {
 	cursor *Cursor
 	// slots is indexed by operand and by the bit set of its bound dimensions.
 	slots      [][1 << hypertrie.MaxDepth]*slot
-	components map[string]*component
+	components map[packedLabels]*component
 	steps      int
+	// bytes is about what the graph takes, and charged what budget has paid of that.
+	bytes, charged int64
+	budget         *budget.Budget
+	// marks is for split, by label, and all false between its calls.
+	marks []bool
 }
 
 func newGraph(c *Cursor) graph {
-	g := graph{cursor: c, components: map[string]*component{}}
+	g := graph{cursor: c, components: map[packedLabels]*component{}}
+	g.marks = make([]bool, len(c.plan.labels))
 	g.slots = make([][1 << hypertrie.MaxDepth]*slot, len(c.plan.spec.Operands))
 	for operand := range g.slots {
 		g.slots[operand][0] = &slot{}
@@ -36,6 +43,51 @@ type labelSet []Label
 func (s labelSet) has(label Label) bool {
 	_, found := slices.BinarySearch(s, label)
 	return found
+}
+
+// packedLabels is a labelSet as the differences of its labels, mostly a byte each. A
+// chain of n labels has n components of up to n labels.
+type packedLabels string
+
+func (s labelSet) pack() []byte {
+	packed, before := make([]byte, 0, len(s)+2), Label(0)
+	for _, label := range s {
+		packed, before = binary.AppendUvarint(packed, uint64(label-before)), label
+	}
+	return packed
+}
+
+func (p packedLabels) unpack() labelSet {
+	labels, label := make(labelSet, 0, len(p)), Label(0)
+	for rest := []byte(p); len(rest) > 0; {
+		difference, size := binary.Uvarint(rest)
+		label, rest = label+Label(difference), rest[size:]
+		labels = append(labels, label)
+	}
+	return labels
+}
+
+// grow notes that the graph takes more memory, and charges a run's budget in large steps.
+func (g *graph) grow(bytes int) {
+	const step = 256 << 10
+	if g.bytes += int64(bytes); g.bytes-g.charged < step || g.cursor.ctx == nil {
+		return
+	}
+	if b := budget.From(g.cursor.ctx); b != g.budget {
+		g.budget, g.charged = b, 0
+	}
+	if err := g.budget.Take(g.bytes - g.charged); err != nil {
+		g.cursor.fail(err)
+		return
+	}
+	g.charged = g.bytes
+}
+
+func (g *graph) release() {
+	if g.charged > 0 {
+		g.budget.Give(g.charged)
+		g.budget, g.charged = nil, 0
+	}
 }
 
 func (s labelSet) without(label Label) labelSet {
@@ -79,22 +131,30 @@ func (p *Plan) neighbours(label Label, visit func(Label)) {
 // component that they come from, if any.
 func (g *graph) split(unbound labelSet, parent *component) (p product) {
 	plan := g.cursor.plan
-	taken := make(map[Label]bool, len(unbound))
+	g.mark(unbound, true)
+	var parts []labelSet
 	for _, first := range unbound {
-		if taken[first] {
+		if !g.marks[first] {
 			continue
 		}
-		taken[first] = true
+		g.marks[first] = false
 		labels := labelSet{first}
 		for i := 0; i < len(labels); i++ {
 			plan.neighbours(labels[i], func(other Label) {
-				if !taken[other] && unbound.has(other) {
-					taken[other] = true
+				if g.marks[other] {
+					g.marks[other] = false
 					labels = append(labels, other)
 				}
 			})
 		}
-		slices.Sort(labels)
+		if len(labels) == len(unbound) {
+			labels = unbound
+		} else {
+			slices.Sort(labels)
+		}
+		parts = append(parts, labels)
+	}
+	for _, labels := range parts {
 		child := g.component(labels)
 		// A part that depends on all that its parent does, and on the label just
 		// bound, can come up again only if the parent does.
@@ -104,35 +164,60 @@ func (g *graph) split(unbound labelSet, parent *component) (p product) {
 	return p
 }
 
-func (g *graph) component(labels labelSet) *component {
-	var name []byte
+func (g *graph) mark(labels labelSet, set bool) {
 	for _, label := range labels {
-		name = binary.AppendUvarint(name, uint64(label))
+		g.marks[label] = set
 	}
-	if known := g.components[string(name)]; known != nil {
+}
+
+// maxCandidates bounds the choices of a component with a boundary. One that has more
+// labels chooses among those next to its boundary.
+const maxCandidates = 64
+
+// What the parts of the graph take, roughly, with the slots and chunks of keys that they lead to.
+const componentBytes, candidateBytes, stepBytes = 512, 160, 2048
+
+func (g *graph) component(labels labelSet) *component {
+	packed := labels.pack()
+	if known := g.components[packedLabels(packed)]; known != nil {
 		return known
 	}
 	plan := g.cursor.plan
-	c := &component{cursor: g.cursor, labels: labels}
-	g.components[string(name)] = c
+	c := &component{cursor: g.cursor, labels: packedLabels(packed), size: len(labels), least: labels[0], existential: true}
+	g.components[c.labels] = c
+	g.mark(labels, true)
+	var near labelSet
 	for _, label := range labels {
+		before := len(c.boundary)
 		plan.neighbours(label, func(other Label) {
-			if !labels.has(other) {
+			if !g.marks[other] {
 				c.boundary = append(c.boundary, other)
 			}
 		})
-		if plan.labels[label].result {
-			c.results = append(c.results, label)
+		uses := &plan.labels[label]
+		if len(c.boundary) > before && !uses.lonely() {
+			near = append(near, label)
 		}
+		if uses.result {
+			c.resultCount++
+		}
+		c.existential = c.existential && uses.exists
 	}
+	c.hasAllResults = !slices.ContainsFunc(plan.spec.Result, func(label Label) bool { return !g.marks[label] })
+	g.mark(labels, false)
 	slices.Sort(c.boundary)
-	c.boundary = slices.Compact(c.boundary)
-	c.hasAllResults = !slices.ContainsFunc(plan.spec.Result, func(label Label) bool { return !labels.has(label) })
-	c.existential = !slices.ContainsFunc(labels, func(label Label) bool { return !plan.labels[label].exists })
-	for _, label := range labels {
-		if plan.labels[label].exists == c.existential {
-			c.addCandidate(g.candidate(label, labels))
+	c.boundary = slices.Clone(slices.Compact(c.boundary))
+
+	comesLater := func(label Label) bool { return plan.labels[label].exists != c.existential }
+	choices := slices.DeleteFunc(slices.Clone(labels), comesLater)
+	if len(choices) > maxCandidates && len(c.boundary) > 0 {
+		if near = slices.DeleteFunc(near, comesLater); len(near) > 0 {
+			choices = near
 		}
+		choices = choices[:min(len(choices), maxCandidates)]
+	}
+	for _, label := range choices {
+		c.addCandidate(g.candidate(label, labels))
 	}
 	if len(c.lonely) == len(labels) {
 		first := c.lonely[0].ports[0]
@@ -140,6 +225,7 @@ func (g *graph) component(labels labelSet) *component {
 			c.leaf = first
 		}
 	}
+	g.grow(componentBytes + len(packed) + 8*len(c.boundary) + candidateBytes*len(choices))
 	return c
 }
 
@@ -170,13 +256,14 @@ func (g *graph) step(c *component, first *candidate) *step {
 	}
 	g.steps++
 	plan, label := g.cursor.plan, first.label
-	rest := c.labels.without(label)
+	labels := c.labels.unpack()
+	rest := labels.without(label)
 	s := &step{label: label, ports: slices.Clone(first.ports), projected: plan.labels[label].result}
 	if order := plan.spec.Order; order.Label == label {
 		s.descending = order.Direction == Descending
 	}
 	for _, operand := range plan.labels[label].operands {
-		from, free := g.slotFor(operand, c.labels)
+		from, free := g.slotFor(operand, labels)
 		var dims []int
 		for dim, other := range slices.Backward(free) {
 			if other == label {
@@ -197,5 +284,9 @@ func (g *graph) step(c *component, first *candidate) *step {
 	s.first = !s.final && g.cursor.mayFork(c)
 	s.rest = g.split(rest, c)
 	first.step = s
+	// Building a step takes time too. It counts as no work, which would sway the memos.
+	if g.grow(stepBytes); len(labels) > maxCandidates && g.cursor.ctx != nil {
+		g.cursor.poll()
+	}
 	return s
 }

@@ -1,11 +1,13 @@
 package einsum
 
 import (
+	"cmp"
 	"math/bits"
 	"math/rand/v2"
 	"unsafe"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
+	"github.com/tpgwire/tpgwire/internal/budget"
 )
 
 // memo remembers, for one run, a component's outcome under the keys of its
@@ -132,6 +134,12 @@ func (m *memo) grow(c *Cursor) bool {
 
 func (c *Cursor) mayCache(bytes int) bool {
 	if c.cacheBytes+bytes > maxCacheBytes {
+		return false
+	}
+	if c.cacheLimit == 0 {
+		c.cacheLimit = cmp.Or(budget.From(c.ctx).Limit()/8, maxCacheBytes)
+	}
+	if int64(c.cacheBytes+bytes) > c.cacheLimit {
 		return false
 	}
 	c.cacheBytes += bytes

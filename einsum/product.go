@@ -26,7 +26,7 @@ type part struct {
 
 func (p *product) add(next part) {
 	switch c := next.component; {
-	case len(c.results) > 0:
+	case c.resultCount > 0:
 		p.listed = append(p.listed, next)
 	case c.alone != nil:
 		p.sizes = append(p.sizes, next)
@@ -44,7 +44,7 @@ func (p *product) arrange() {
 		case c.alone != nil:
 			return 0
 		}
-		return len(p.component.labels)
+		return p.component.size
 	}
 	slices.SortStableFunc(p.listed, func(a, b part) int { return cmp.Compare(weight(b), weight(a)) })
 	slices.SortStableFunc(p.summed, func(a, b part) int { return cmp.Compare(weight(a), weight(b)) })

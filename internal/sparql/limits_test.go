@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -89,6 +91,36 @@ func checkCount(t *testing.T, snap *store.Snapshot, pattern string, want int) {
 	q := must(Prepare(parse(t, "SELECT (COUNT(*) AS ?count) { "+pattern+" }"), Options{}))(t)
 	if got := must(answer(t, q, snap, Input{}, false))(t); got[0] != fmt.Sprint(want) {
 		t.Errorf("%.80s has %s solutions, want %d", pattern, got[0], want)
+	}
+}
+
+func TestManyPatternsStayWithinTheBudget(t *testing.T) {
+	const n = 4000
+	s := newStore(t)
+	must(s.update("INSERT DATA { :a :p :a }", UpdateOptions{}))(t)
+	for name, link := range map[string]func(i int) string{
+		"chain":    func(i int) string { return fmt.Sprintf("?v%d :p ?v%d", i, i+1) },
+		"shuffled": func(i int) string { return fmt.Sprintf("?v%d :p ?v%d", i*1237%n, i*1237%n+1) },
+		"wheel":    func(i int) string { return fmt.Sprintf("?v%d ?hub ?v%d", i, (i+1)%n) },
+	} {
+		q := must(Prepare(parse(t, "SELECT * { "+repeat(n, ".", link)+" }"), Options{}))(t)
+		for _, limit := range []int64{1 << 20, 96 << 20} {
+			var before, after runtime.MemStats
+			runtime.GC()
+			runtime.GC() // the second empties the pools
+			runtime.ReadMemStats(&before)
+			memory := budget.New("the query", limit, nil)
+			rows := must(q.Run(budget.With(t.Context(), memory), s.snapshot(), Input{}))(t)
+			batch, err := rows.Next()
+			runtime.GC()
+			runtime.ReadMemStats(&after)
+			grown := int64(after.HeapAlloc - before.HeapAlloc)
+			rows.Close()
+			_, exceeded := errors.AsType[*budget.ExceededError](err)
+			if exceeded != (limit == 1<<20) || !exceeded && batch.Len() != 1 || grown > limit+16<<20 || memory.Used() != 0 {
+				t.Errorf("%s within %d bytes: %d rows and %v, took %d bytes and kept %d", name, limit, batch.Len(), err, grown, memory.Used())
+			}
+		}
 	}
 }
 
