@@ -31,7 +31,9 @@ type aggregate struct {
 	argument  *computation
 	reads     plan.Set
 	subtracts bool
-	// counts serves COUNT, and states the others.
+	// counts serves COUNT, and states the others. If ranked is set, for the MIN or MAX of
+	// a variable, counts has the best of the ids that are in order, and saves decoding the rest.
+	ranked bool
 	counts []uint64
 	states []expr.Accumulator
 	// sums takes the small integers of a SUM or AVG if addsIntegers is set, and
@@ -54,6 +56,7 @@ func (b *builder) aggregate(source plan.Aggregate, tag store.ID) *aggregate {
 		a.argument, a.reads = b.computation(source.Expr, internedTag), source.Expr.Reads
 	}
 	a.addsIntegers = (a.Func == algebra.Sum || a.Func == algebra.Avg) && !a.Distinct && a.argument.hasOnly
+	a.ranked = (a.Func == algebra.Min || a.Func == algebra.Max) && a.argument.plain
 	b.m.shared.OnStop(a.reset)
 	return a
 }
@@ -74,9 +77,10 @@ func (a *aggregate) reset() {
 }
 
 func (a *aggregate) Grow(groups int) {
-	if a.Func == algebra.Count {
+	if a.Func == algebra.Count || a.ranked {
 		a.counts = column.Extend(a.counts, groups)
-	} else {
+	}
+	if a.Func != algebra.Count {
 		a.states = column.Extend(a.states, groups)
 	}
 	if a.addsIntegers {
@@ -149,11 +153,24 @@ func (a *aggregate) addRow(group int32, n uint64) {
 			a.counts[group] = checked.Plus(a.counts[group], n)
 		}
 	case a.addsIntegers && a.addInteger(group, n):
+	case a.ranked && a.isOutranked(group):
 	case n == unlimited && a.Func != algebra.Min && a.Func != algebra.Max && a.Func != algebra.Sample:
 		a.m.fail(ErrTooManySolutions)
 	default:
 		a.accumulate(group, a.argument.value(), n)
 	}
+}
+
+func (a *aggregate) isOutranked(group int32) bool {
+	id, best := a.m.row[a.argument.source], store.ID(a.counts[group])
+	if id == 0 || id > a.m.strings.High {
+		return false
+	}
+	if best != 0 && (id == best || id > best == (a.Func == algebra.Min)) {
+		return true
+	}
+	a.counts[group] = uint64(id)
+	return false
 }
 
 func (a *aggregate) accumulate(group int32, v expr.Value, n uint64) {
