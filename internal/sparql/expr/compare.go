@@ -148,8 +148,9 @@ func Holds(f algebra.Func, a, b Value) bool {
 // decides.
 //
 // Unbound comes first, then blank nodes, IRIs, numbers (NaN last), booleans,
-// dates and times by type, durations, strings with or without a language by
-// text and then language, and other literals by datatype and then text.
+// dates of all types by the time at which they begin, times of day, durations,
+// strings with or without a language by text and then language,
+// and other literals by datatype and then text.
 func Compare(a, b Value) int {
 	if order := cmp.Compare(ranks[a.kind], ranks[b.kind]); order != 0 {
 		return order
@@ -160,7 +161,7 @@ func Compare(a, b Value) int {
 	case kindBoolean:
 		return a.number.Compare(b.number)
 	case kindMoment:
-		return cmp.Or(cmp.Compare(a.momentType(), b.momentType()), a.moment().Compare(b.moment()))
+		return cmp.Or(cmp.Compare(truthOf(a.typ == xsd.Time), truthOf(b.typ == xsd.Time)), a.moment().Compare(b.moment()))
 	case kindSpan:
 		return a.span().Compare(b.span())
 	case kindOpaque:
