@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -241,7 +242,9 @@ func (m *model) verify(s *Snapshot, want dataset) {
 			ids = append(ids, id)
 		}
 	}
-	m.verifyUnion(s, must(s.Union(m.Context(), ids)), want, func(graph rdf.Term) bool { return slices.Contains(names, graph) })
+	some := must(s.Union(m.Context(), ids))
+	defer runtime.KeepAlive(some)
+	m.verifyUnion(s, some.Node, want, func(graph rdf.Term) bool { return slices.Contains(names, graph) })
 	m.verifyUnion(s, must(s.UnionAll(m.Context())), want, func(rdf.Term) bool { return true })
 }
 

@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/tpgwire/tpgwire/internal/store/bulk"
 	"github.com/tpgwire/tpgwire/internal/vfs"
 )
 
@@ -11,10 +12,17 @@ import (
 // It is in the store's folder, or in the temporary folder if the store is read-only or
 // has none. Should a crash leave its name in the store's folder, recovery removes that.
 func (s *Snapshot) CreateScratch() (vfs.File, error) {
-	f := s.main.folder
-	name := f.bulk.TempName()
+	config := s.main.folder.scratch()
+	return config.FS.CreateScratch(config.TempName())
+}
+
+// scratch returns where the work of a query goes that does not fit in memory.
+func (f *folder) scratch() *bulk.Config {
+	config := &bulk.Config{FS: f.options.FS, TempName: f.bulk.TempName, Memory: f.options.Memory}
 	if f.options.transient { // its files are memory, which spilling is to save
-		return vfs.OS{}.CreateScratch(filepath.Join(os.TempDir(), "tpgwire-"+filepath.Base(name)))
+		config.FS, config.TempName = vfs.OS{}, func() string {
+			return filepath.Join(os.TempDir(), "tpgwire-"+filepath.Base(f.bulk.TempName()))
+		}
 	}
-	return f.options.FS.CreateScratch(name)
+	return config
 }

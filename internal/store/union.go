@@ -2,19 +2,18 @@ package store
 
 import (
 	"context"
-	"hash/maphash"
-	"iter"
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
 	"github.com/tpgwire/tpgwire/internal/blockfile"
-	"github.com/tpgwire/tpgwire/internal/store/bulk"
+	"github.com/tpgwire/tpgwire/internal/budget"
 )
 
 // A generation keeps at most maxUnions unions, and of those only as many as hold
-// unionCopies times its statements.
+// unionCopies times its statements, and take a quarter of a query's memory.
 const (
 	maxUnions   = 16
 	unionCopies = 3
@@ -24,6 +23,23 @@ const (
 type unionCache struct {
 	mu     sync.Mutex
 	unions []*union
+	// limit is the memory of a query, or 0 while none has had a limit.
+	limit atomic.Int64
+}
+
+// room returns the bytes that a union may take. A larger one lies in a temporary file.
+func (c *unionCache) room() uint64 {
+	if limit := c.limit.Load(); limit > 0 {
+		return uint64(limit) / 4
+	}
+	return math.MaxInt64
+}
+
+// Union is the set union of some graphs. Its node and all slices of that are valid while
+// the snapshot is, and only as long as the Union itself is referred to.
+type Union struct {
+	hypertrie.Node
+	file *mappedUnion
 }
 
 // union is the set union of some graphs at one snapshot. It moves to another by
@@ -33,14 +49,16 @@ type union struct {
 	graphs []ID
 	// queried tells it from one that only a merge has built.
 	queried atomic.Bool
-	// copied counts the triples that it holds in memory.
-	copied atomic.Uint64
+	// copied counts the triples that it holds, and held is their bytes in memory.
+	copied, held atomic.Uint64
 	// turn guards the rest.
 	turn chan struct{}
 	// at is nil while nothing is built.
 	at      *Snapshot
 	overlay *hypertrie.Overlay
-	// repeats counts, for a triple in several of the graphs, all but one.
+	file    *mappedUnion
+	// repeats counts, for a triple in several of the graphs, all but one. It is nil if
+	// there is no room for it.
 	repeats map[hypertrie.Tuple]int
 }
 
@@ -52,28 +70,33 @@ func (s *Snapshot) UnionAll(ctx context.Context) (hypertrie.Node, error) {
 	if node := s.unionAll.Load(); node != nil {
 		return *node, nil
 	}
-	node, err := s.queryUnion(ctx, nil)
-	if err == nil {
-		s.unionAll.Store(&node)
+	all, err := s.queryUnion(ctx, nil)
+	if err != nil {
+		return hypertrie.Node{}, err
 	}
-	return node, err
+	// The snapshot thereby refers to the whole Union, of which the first to come counts.
+	s.unionAll.CompareAndSwap(nil, &all.Node)
+	return *s.unionAll.Load(), nil
 }
 
 // Union returns the set union of graphs. The first call for them in a generation
 // builds it; later ones cost what has changed since.
-func (s *Snapshot) Union(ctx context.Context, graphs []ID) (_ hypertrie.Node, err error) {
+func (s *Snapshot) Union(ctx context.Context, graphs []ID) (_ Union, err error) {
 	defer blockfile.Recover(&err)
 	graphs = slices.Compact(slices.Sorted(slices.Values(graphs)))
 	switch len(graphs) {
 	case 0:
-		return emptyGraph, nil
+		return Union{Node: emptyGraph}, nil
 	case 1:
-		return s.Graph(graphs[0]), nil
+		return Union{Node: s.Graph(graphs[0])}, nil
 	}
 	return s.queryUnion(ctx, graphs)
 }
 
-func (s *Snapshot) queryUnion(ctx context.Context, graphs []ID) (hypertrie.Node, error) {
+func (s *Snapshot) queryUnion(ctx context.Context, graphs []ID) (Union, error) {
+	if limit := budget.From(ctx).Limit(); limit > 0 {
+		s.main.unions.limit.Store(limit)
+	}
 	u := s.findUnion(graphs)
 	u.queried.Store(true)
 	return u.moveTo(ctx, s)
@@ -85,8 +108,9 @@ func (s *Snapshot) findUnion(graphs []ID) *union {
 	defer c.mu.Unlock()
 	at := slices.IndexFunc(c.unions, func(u *union) bool { return slices.Equal(u.graphs, graphs) })
 	if at < 0 {
-		for copied := uint64(0); at+1 < min(len(c.unions), maxUnions-1); at++ {
-			if copied += c.unions[at+1].copied.Load(); copied > (unionCopies-1)*s.statements {
+		for copied, held := uint64(0), uint64(0); at+1 < min(len(c.unions), maxUnions-1); at++ {
+			copied, held = copied+c.unions[at+1].copied.Load(), held+c.unions[at+1].held.Load()
+			if copied > (unionCopies-1)*s.statements || held > c.room() {
 				break
 			}
 		}
@@ -103,6 +127,7 @@ func (s *Snapshot) findUnion(graphs []ID) *union {
 // no query has to wait for them after a merge.
 func (s *Snapshot) prepareUnions(ctx context.Context, old *Snapshot) {
 	cache := &old.main.unions
+	s.main.unions.limit.Store(cache.limit.Load())
 	cache.mu.Lock()
 	unions := slices.DeleteFunc(slices.Clone(cache.unions), func(u *union) bool { return !u.queried.Load() })
 	cache.mu.Unlock()
@@ -122,11 +147,11 @@ func (s *Snapshot) prepareUnions(ctx context.Context, old *Snapshot) {
 	}
 }
 
-func (u *union) moveTo(ctx context.Context, s *Snapshot) (_ hypertrie.Node, err error) {
+func (u *union) moveTo(ctx context.Context, s *Snapshot) (_ Union, err error) {
 	select {
 	case u.turn <- struct{}{}:
 	case <-ctx.Done():
-		return hypertrie.Node{}, ctx.Err()
+		return Union{}, ctx.Err()
 	}
 	defer func() { <-u.turn }()
 	defer blockfile.Recover(&err)
@@ -134,11 +159,18 @@ func (u *union) moveTo(ctx context.Context, s *Snapshot) (_ hypertrie.Node, err 
 	u.at = nil
 	if from == nil || from.history != s.history && !u.follow(from, s) {
 		if err := u.build(ctx, s); err != nil {
-			return hypertrie.Node{}, err
+			return Union{}, err
 		}
 	}
 	u.at = s
-	return u.overlay.Snapshot(), nil
+	return Union{u.overlay.Snapshot(), u.file}, nil
+}
+
+func (u *union) graphsAt(s *Snapshot) []ID {
+	if u.graphs == nil {
+		return append([]ID{DefaultGraph}, s.Graphs()...)
+	}
+	return u.graphs
 }
 
 func (u *union) has(graph ID) bool {
@@ -164,6 +196,9 @@ func (u *union) follow(from, to *Snapshot) bool {
 			}
 		}
 		a = a.before
+	}
+	if u.repeats == nil {
+		return u.followByLookingUp(to, touched)
 	}
 	present := u.overlay.Snapshot()
 	counts := map[hypertrie.Tuple]int{}
@@ -193,100 +228,22 @@ func (u *union) follow(from, to *Snapshot) bool {
 	return true
 }
 
-func (u *union) build(ctx context.Context, s *Snapshot) error {
-	ids := u.graphs
-	if ids == nil {
-		ids = append([]ID{DefaultGraph}, s.Graphs()...)
+// followByLookingUp asks each graph about each triple that may have changed, unless
+// building is quicker.
+func (u *union) followByLookingUp(to *Snapshot, touched map[quad]struct{}) bool {
+	graphs := u.graphsAt(to)
+	if uint64(len(touched))*uint64(len(graphs)) > u.copied.Load() {
+		return false
 	}
-	graphs := make([]hypertrie.Node, len(ids))
-	var total uint64
-	largest := 0
-	for i, id := range ids {
-		graphs[i] = s.Graph(id)
-		if total += graphs[i].Size(); graphs[i].Size() > graphs[largest].Size() {
-			largest = i
+	var inserted, deleted []hypertrie.Tuple
+	for q := range touched {
+		if slices.ContainsFunc(graphs, func(graph ID) bool { return to.Graph(graph).Contains(q.triple) }) {
+			inserted = append(inserted, q.triple)
+		} else {
+			deleted = append(deleted, q.triple)
 		}
 	}
-	u.overlay, u.repeats = nil, map[hypertrie.Tuple]int{}
-	if rest := total - graphs[largest].Size(); rest <= min(total/rebuildRatio, maxMergeThreshold) {
-		u.copied.Store(rest * rebuildRatio) // an overlay takes about that much more room
-		return u.extend(ctx, s, ids[largest], slices.Delete(graphs, largest, largest+1))
-	}
-	u.copied.Store(total)
-	node, err := bulk.Union(ctx, &s.main.folder.bulk, graphs)
-	if err != nil {
-		return err
-	}
-	u.overlay = hypertrie.NewContext().NewOverlay(node)
-	if node.Size() < total {
-		u.countRepeats(triples(ctx, graphs), total)
-	}
-	return ctx.Err()
-}
-
-// triples ends early if the context does.
-func triples(ctx context.Context, graphs []hypertrie.Node) iter.Seq[hypertrie.Tuple] {
-	return func(yield func(hypertrie.Tuple) bool) {
-		n := 0
-		for _, graph := range graphs {
-			for t := range graph.All() {
-				if n++; n%maxOpStatements == 0 && ctx.Err() != nil || !yield(t) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// extend lays small graphs over a large one, which is not copied.
-func (u *union) extend(ctx context.Context, s *Snapshot, large ID, small []hypertrie.Node) error {
-	base, _ := s.main.graph(large)
-	changes, changed := s.changed.get(large)
-	if changed && changes.cleared {
-		base = emptyGraph
-	}
-	u.overlay = hypertrie.NewContext().NewOverlay(base)
-	if changed {
-		u.overlay.Delete(slices.Collect(changes.removed.All())...)
-		u.overlay.Insert(slices.Collect(changes.added.All())...)
-	}
-	inLarge, others := s.Graph(large), map[hypertrie.Tuple]bool{}
-	var fresh []hypertrie.Tuple
-	for t := range triples(ctx, small) {
-		if others[t] || inLarge.Contains(t) {
-			u.repeats[t]++
-		} else if others[t], fresh = true, append(fresh, t); len(fresh) == maxOpStatements {
-			u.overlay.Insert(fresh...)
-			fresh = fresh[:0]
-		}
-	}
-	u.overlay.Insert(fresh...)
-	return ctx.Err()
-}
-
-// countRepeats finds the suspects with two bits for each hash first, so that only
-// they need an entry in the map.
-func (u *union) countRepeats(all iter.Seq[hypertrie.Tuple], total uint64) {
-	words := total/4 + 1
-	once, twice := make([]uint64, words), make([]uint64, words)
-	bit := func(t hypertrie.Tuple) (word, mask uint64) {
-		hash := maphash.Comparable(seed, t)
-		return hash >> 6 % words, 1 << (hash & 63)
-	}
-	for t := range all {
-		word, mask := bit(t)
-		twice[word] |= once[word] & mask
-		once[word] |= mask
-	}
-	counts := map[hypertrie.Tuple]int{}
-	for t := range all {
-		if word, mask := bit(t); twice[word]&mask != 0 {
-			counts[t]++
-		}
-	}
-	for t, count := range counts {
-		if count > 1 {
-			u.repeats[t] = count - 1
-		}
-	}
+	u.overlay.Delete(deleted...)
+	u.overlay.Insert(inserted...)
+	return true
 }

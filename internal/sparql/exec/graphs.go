@@ -53,7 +53,7 @@ func graphIDs(snap *store.Snapshot, iris []string) []store.ID {
 // graphs holds what has been looked up of the dataset in the current snapshot.
 type graphs struct {
 	named                []store.ID
-	union                hypertrie.Node
+	union                store.Union
 	hasNamed, hasDefault bool
 }
 
@@ -86,14 +86,14 @@ func (m *Machine) graph(id store.ID) hypertrie.Node {
 		case m.Dataset.HasDefault:
 			g.union, err = m.snap.Union(m.ctx, m.Dataset.Sources(m.snap))
 		case m.Dataset.UnionAll:
-			g.union, err = m.snap.UnionAll(m.ctx)
+			g.union.Node, err = m.snap.UnionAll(m.ctx)
 		default:
-			g.union = m.snap.Graph(id)
+			g.union.Node = m.snap.Graph(id)
 		}
 		m.check(err)
 		g.hasDefault = true
 	}
-	return m.graphs.union
+	return m.graphs.union.Node
 }
 
 // eachGraph runs its input in the named graph that the row names, or in each.
