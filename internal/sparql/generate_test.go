@@ -15,7 +15,7 @@ var (
 	predicates = []string{":p", ":q", ":r"}
 	literals   = []string{
 		"1", "2", "3", `"01"^^xsd:integer`, "2.5", "2e0", `"4"^^xsd:int`, "99999999999999999999", "true",
-		`"a"`, `"ab"`, `"b"`, `"a"@en`, `"a"@EN`, `"b"@en-GB`, `"x"^^xsd:integer`, `"a"^^:type`,
+		`"a"`, `"ab"`, `"b"`, `"a"@en`, `"b"@en-GB`, `"x"^^xsd:integer`, `"a"^^:type`,
 		`"2020-01-01"^^xsd:date`, `"2020-01-03Z"^^xsd:date`,
 		`"2020-01-01T00:00:00"^^xsd:dateTime`, `"2020-01-02T00:00:00Z"^^xsd:dateTime`,
 	}
@@ -27,6 +27,8 @@ var (
 type generator struct {
 	*rand.Rand
 	aliases int
+	// spellings, if set, are most of the literals.
+	spellings []string
 }
 
 func (g *generator) pick(choices ...string) string { return choices[g.IntN(len(choices))] }
@@ -38,7 +40,7 @@ func (g *generator) quads(t testing.TB, count int) []rdf.Quad {
 	for range count {
 		object := g.pick(resources...)
 		if g.chance(35) {
-			object = g.pick(literals...)
+			object = g.literal()
 		}
 		terms := parseTerms(t, strings.Join([]string{g.pick(resources...), g.pick(predicates...), object, g.pick("UNDEF", "UNDEF", "UNDEF", ":g", ":a")}, " "))
 		quads = append(quads, rdf.Quad{Subject: terms[0], Predicate: terms[1], Object: terms[2], Graph: terms[3]})
@@ -55,6 +57,13 @@ func (g *generator) constant() string {
 	case g.chance(50):
 		return g.pick(resources...)
 	}
+	return g.literal()
+}
+
+func (g *generator) literal() string {
+	if g.spellings != nil && g.chance(80) {
+		return g.pick(g.spellings...)
+	}
 	return g.pick(literals...)
 }
 
@@ -68,9 +77,8 @@ func (g *generator) node() string {
 func (g *generator) triple() string {
 	switch {
 	case g.chance(12):
-		// A path's end is matched exactly, so it takes no language tag.
 		end := func() string {
-			return g.pick(g.variable(), g.variable(), g.variable(), g.pick(":a", ":b", ":nowhere", "1"))
+			return g.pick(g.variable(), g.variable(), g.variable(), g.pick(":a", ":b", ":nowhere", g.literal()))
 		}
 		return end() + " " + g.path(2) + " " + end() + " ."
 	case g.chance(10):

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
@@ -12,10 +13,15 @@ import (
 
 type solution map[algebra.Var]rdf.Term
 
+func matching(a, b rdf.Term) bool {
+	a.Language, b.Language = strings.ToLower(a.Language), strings.ToLower(b.Language)
+	return a == b
+}
+
 // merged returns the union of two solutions, and false if they disagree.
 func (s solution) merged(other solution) (solution, bool) {
 	for name, term := range other {
-		if own, ok := s[name]; ok && own != term {
+		if own, ok := s[name]; ok && !matching(own, term) {
 			return nil, false
 		}
 	}
@@ -73,10 +79,8 @@ func (m model) matches(nodes []algebra.Node, rows [][]rdf.Term) (found []solutio
 			case !ok || row[i].IsZero():
 			case n.IsVar():
 				s, ok = s.merged(solution{n.Var: row[i]})
-			case n.Term.Language != "":
-				ok = expr.Holds(algebra.Equal, expr.FromTerm(n.Term), expr.FromTerm(row[i]))
 			default:
-				ok = n.Term == row[i]
+				ok = matching(n.Term, row[i])
 			}
 		}
 		if ok {
@@ -365,7 +369,7 @@ func (m model) steps(follows func(predicate string) bool) (pairs [][]rdf.Term) {
 func compose(first, second [][]rdf.Term) (pairs [][]rdf.Term) {
 	for _, a := range first {
 		for _, b := range second {
-			if a[1] == b[0] {
+			if matching(a[1], b[0]) {
 				pairs = append(pairs, []rdf.Term{a[0], b[1]})
 			}
 		}

@@ -30,13 +30,17 @@ func (u *updater) modify(snap *store.Snapshot, op *algebra.Modify) error {
 		return q.Subject.Term.Kind == rdf.Blank || q.Object.Term.Kind == rdf.Blank
 	})
 	blanks := blankScope{}
+	add := func(q rdf.Quad, _ algebra.Node) error { return insertions.add(q) }
+	remove := func(q rdf.Quad, object algebra.Node) error {
+		return deletions.addSpellings(snap, q, object.IsVar() && !slices.Contains(u.opts.Args, string(object.Var)))
+	}
 	insert := func(solution []rdf.Term, count uint64) error {
 		if !hasBlanks {
 			count = 1
 		}
 		for range count {
 			clear(blanks)
-			if err := columns.fill(op.Insert, solution, blanks, insertions); err != nil {
+			if err := columns.fill(op.Insert, solution, blanks, add); err != nil {
 				return err
 			}
 			if err := u.ctx.Err(); err != nil {
@@ -49,7 +53,7 @@ func (u *updater) modify(snap *store.Snapshot, op *algebra.Modify) error {
 		if len(op.Delete) == 0 {
 			return insert(solution, count)
 		}
-		if err := columns.fill(op.Delete, solution, blanks, deletions); err != nil || len(op.Insert) == 0 {
+		if err := columns.fill(op.Delete, solution, blanks, remove); err != nil || len(op.Insert) == 0 {
 			return err
 		}
 		return waiting.add(solution, count)
@@ -98,7 +102,7 @@ func (c *templateColumns) collect(template []algebra.Quad) {
 }
 
 // fill writes the valid statements that a solution makes of a template.
-func (c *templateColumns) fill(template []algebra.Quad, solution []rdf.Term, blanks blankScope, w *quadWriter) error {
+func (c *templateColumns) fill(template []algebra.Quad, solution []rdf.Term, blanks blankScope, write func(q rdf.Quad, object algebra.Node) error) error {
 	term := func(n algebra.Node) rdf.Term {
 		if n.IsVar() {
 			return solution[c.index[n.Var]]
@@ -110,7 +114,7 @@ func (c *templateColumns) fill(template []algebra.Quad, solution []rdf.Term, bla
 		t := &template[i]
 		q := rdf.Quad{Subject: term(t.Subject), Predicate: term(t.Predicate), Object: term(t.Object), Graph: term(t.Graph)}
 		if isResource(q.Subject) && q.Predicate.Kind == rdf.IRI && !q.Object.IsZero() && (t.Graph.IsZero() || isResource(q.Graph)) {
-			if err := w.add(q); err != nil {
+			if err := write(q, t.Object); err != nil {
 				return err
 			}
 		}

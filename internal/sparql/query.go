@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/tpgwire/tpgwire/internal/blockfile"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/exec"
@@ -82,6 +83,8 @@ type Query struct {
 	idle    sync.Pool // of *Rows
 	// partial has a *Query for each choice of arguments that runs left unbound.
 	partial sync.Map
+	// forTwins returns the query as planned for a store that may have twins. It is nil in that one.
+	forTwins func() (*Query, error)
 }
 
 // Prepare plans a query.
@@ -97,6 +100,14 @@ func datasetOf(d *algebra.Dataset, opts Options) exec.Dataset {
 }
 
 func prepare(source *algebra.Query, opts Options, dataset exec.Dataset) (*Query, error) {
+	q, err := prepareFor(source, opts, dataset, false)
+	if err == nil {
+		q.forTwins = sync.OnceValues(func() (*Query, error) { return prepareFor(source, q.opts, dataset, true) })
+	}
+	return q, err
+}
+
+func prepareFor(source *algebra.Query, opts Options, dataset exec.Dataset, twins bool) (*Query, error) {
 	for i, name := range opts.Args {
 		if slices.Contains(opts.Args[:i], name) {
 			return nil, fmt.Errorf("the argument %q is given twice", name)
@@ -118,6 +129,7 @@ func prepare(source *algebra.Query, opts Options, dataset exec.Dataset) (*Query,
 		Restricted: pick(all, opts.Pushdown.Restricted),
 		Distinct:   opts.Pushdown.Distinct,
 		BottomUp:   opts.NoOptimize,
+		Twins:      twins,
 	})}
 	// Building the operators finds the unknown functions.
 	rows, err := q.newRows(false)
@@ -155,6 +167,10 @@ func (q *Query) Run(ctx context.Context, snap *store.Snapshot, input Input) (*Ro
 	if slices.ContainsFunc(input.Args, rdf.Term.IsZero) {
 		return q.runPartly(ctx, snap, input)
 	}
+	q, err := q.suiting(snap)
+	if err != nil {
+		return nil, err
+	}
 	if !input.Analyze {
 		// The memory that an idle machine holds may not fit this run's budget.
 		if rows, ok := q.idle.Get().(*Rows); ok && rows.start(ctx, snap, input) == nil {
@@ -169,6 +185,15 @@ func (q *Query) Run(ctx context.Context, snap *store.Snapshot, input Input) (*Ro
 		return nil, err
 	}
 	return rows, nil
+}
+
+// suiting returns the query as it must be planned for a snapshot.
+func (q *Query) suiting(snap *store.Snapshot) (_ *Query, err error) {
+	defer blockfile.Recover(&err)
+	if q.forTwins != nil && snap.MayHaveTwins() {
+		return q.forTwins()
+	}
+	return q, nil
 }
 
 // runPartly runs the query as planned without the arguments that are unbound.

@@ -3,6 +3,7 @@ package sparql
 import (
 	"math/rand/v2"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -41,6 +42,8 @@ type trial struct {
 	source *algebra.Query
 	opts   Options
 	inputs []Input
+	// anyCase compares rows whatever their letter case.
+	anyCase bool
 }
 
 func (g *generator) trial(t *testing.T) trial {
@@ -151,6 +154,47 @@ func TestRandomQueriesAgreeWithTheModel(t *testing.T) {
 	}
 }
 
+// showsSpelling finds what tells spellings apart. Which of two that have matched a
+// variable keeps is left open, and so is the number of ways in which a repetition matches them.
+var showsSpelling = regexp.MustCompile(`DISTINCT|GROUP BY|LANG\(|[)pqr][*+?]`)
+
+func TestRandomQueriesMatchLanguageTagsInAnyCase(t *testing.T) {
+	seeds, answered := uint64(6), 0
+	if os.Getenv("TPGWIRE_LONG") != "" {
+		seeds = 200
+	}
+	all := []string{`"a"@en`, `"b"@en-GB`, `"a"@EN`, `"a"@En`, `"b"@en-gb`, `"c"@en`, `"c"@EN`}
+	for seed := range seeds {
+		// Half of the stores have no twins.
+		g := &generator{Rand: rand.New(rand.NewPCG(seed, 4)), spellings: all[:2+3*(seed%2)]}
+		m := model{quads: g.quads(t, 40), graphs: parseTerms(t, ":a :g")}
+		snaps := layouts(t, m.quads, g.quads(t, 15))
+		g.spellings = all
+		for range 400 {
+			tr := g.trial(t)
+			if pushed := tr.opts.Pushdown; showsSpelling.MatchString(tr.text) || pushed.Distinct || pushed.Restricted != nil {
+				continue
+			}
+			if tr.anyCase = true; tr.run(t, m, snaps) {
+				answered++
+			}
+		}
+		if t.Failed() {
+			t.Fatalf("with seed %d", seed)
+		}
+	}
+	if answered < int(seeds)*20 {
+		t.Errorf("only %d queries had any rows", answered)
+	}
+}
+
+func (tr trial) comparable(rows []string) []string {
+	if !tr.anyCase {
+		return rows
+	}
+	return slices.Sorted(strings.SplitSeq(strings.ToLower(strings.Join(rows, "\n")), "\n"))
+}
+
 // run reports whether the query had rows.
 func (tr trial) run(t *testing.T, m model, snaps []*store.Snapshot) (hadRows bool) {
 	defer func() {
@@ -181,7 +225,7 @@ func (tr trial) run(t *testing.T, m model, snaps []*store.Snapshot) (hadRows boo
 				limited := input
 				limited.Limit, limited.HasLimit = 2, true
 				first := must(answer(t, q, snap, limited, ordered))(t)
-				if !slices.Equal(got, want) || len(first) != min(2, len(want)) || ordered && !slices.Equal(first, want[:len(first)]) {
+				if !slices.Equal(tr.comparable(got), tr.comparable(want)) || len(first) != min(2, len(want)) || ordered && !slices.Equal(first, want[:len(first)]) {
 					plan := must(q.Explain(t.Context(), snap, input))(t)
 					t.Errorf("%s\noptions %+v, input %v, layout %d, optimiser off: %v\n got %q\nfirst %q\nwant %q\n%s",
 						tr.text, tr.opts, input, layout, i == 1, got, first, want, strings.Join(plan, "\n"))

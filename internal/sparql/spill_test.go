@@ -27,6 +27,7 @@ func TestWithTinyBatchesAndSpilling(t *testing.T) {
 			defer tuning.Set(cramped)()
 			runScripts(t, false)
 			t.Run("random", TestRandomQueriesAgreeWithTheModel)
+			t.Run("languages", TestRandomQueriesMatchLanguageTagsInAnyCase)
 			t.Run("hooks", TestHooks)
 		})
 	}

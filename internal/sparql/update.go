@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/tpgwire/tpgwire/hypertrie"
 	"github.com/tpgwire/tpgwire/internal/blockfile"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
@@ -109,7 +110,18 @@ func (u *updater) apply(operation algebra.Operation) error {
 	case *algebra.InsertData:
 		return u.count(u.tx.Insert(u.ctx, withFreshBlanks(op.Quads)))
 	case *algebra.DeleteData:
-		return u.count(u.tx.Delete(u.ctx, op.Quads))
+		if !slices.ContainsFunc(op.Quads, func(q rdf.Quad) bool { return q.Object.Language != "" }) {
+			return u.count(u.tx.Delete(u.ctx, op.Quads))
+		}
+		return u.reading(func(snap *store.Snapshot) error {
+			w := u.writer(u.tx.Delete)
+			for _, q := range op.Quads {
+				if err := w.addSpellings(snap, q, false); err != nil {
+					return err
+				}
+			}
+			return w.flush()
+		})
 	case *algebra.Modify:
 		return u.reading(func(snap *store.Snapshot) error { return u.modify(snap, op) })
 	case *algebra.Load:
@@ -268,6 +280,32 @@ func (w *quadWriter) add(q rdf.Quad) error {
 		return nil
 	}
 	return w.flush()
+}
+
+// addSpellings adds a statement under every spelling that the snapshot has of its language
+// tag. If found is set and the very statement is stored, it is the only one meant.
+func (w *quadWriter) addSpellings(snap *store.Snapshot, q rdf.Quad, found bool) error {
+	if q.Object.Language == "" || found && isStored(snap, q) {
+		return w.add(q)
+	}
+	for _, id := range snap.Spellings(nil, q.Object) {
+		q.Object = snap.Term(id)
+		if err := w.add(q); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func isStored(snap *store.Snapshot, q rdf.Quad) bool {
+	var ids [4]store.ID
+	for i, term := range [...]rdf.Term{q.Subject, q.Predicate, q.Object, q.Graph} {
+		var known bool
+		if ids[i], known = snap.Lookup(term); !known {
+			return false
+		}
+	}
+	return snap.Graph(ids[3]).Contains(hypertrie.Tuple{ids[0], ids[1], ids[2]})
 }
 
 func (w *quadWriter) flush() error {

@@ -19,6 +19,7 @@ type deltaTerms struct {
 	deltaKeys
 	// sharedBytes is what has been added to pages that earlier snapshots have too.
 	sharedBytes int64
+	tags        deltaTags
 }
 
 // deltaKeys lists the delta terms. A copy stays as it is when the original changes.
@@ -77,6 +78,7 @@ func (t *deltaTerms) add(key string, sortedEnd ID) ID {
 	}
 	id := deltaID(key, sortedEnd, t.count)
 	t.pages[t.count/deltaPage][t.count%deltaPage], t.ids[key] = key, id
+	t.tags.note(key, t.count)
 	t.count++
 	t.live, t.end, t.bytes, t.outsized = t.live+1, t.count, t.bytes+size, t.outsized || rdf.Outsized(key)
 	return id
@@ -101,6 +103,7 @@ func (t *deltaTerms) keepOnly(kept *deltaKeys) {
 	for _, key := range t.from(kept.count) {
 		delete(t.ids, key)
 	}
+	t.tags.forgetFrom(kept.count)
 	t.pages = slices.Clone(t.pages)
 	for page := (kept.count + deltaPage - 1) / deltaPage; page < len(t.pages); page++ {
 		t.pages[page] = &forgottenPage

@@ -32,6 +32,8 @@ type generation struct {
 	terms   deltaTerms
 	cache   atomic.Pointer[termCache]
 	unions  unionCache
+	// twins tells whether main may have any.
+	twins atomic.Int32
 
 	// refs has a cache line to itself, as every query writes to it.
 	_    [64]byte

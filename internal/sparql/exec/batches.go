@@ -54,7 +54,7 @@ func (b *batcher) set(c int, id store.ID) { b.Columns[c].Words[b.Len-1] = int64(
 func (b *batcher) pull(m *Machine, input iterator, rows int) bool {
 	direct, _ := input.(*match)
 	for b.Len < rows {
-		if direct != nil && direct.rows-direct.at > 2 && rows-b.Len > 2 {
+		if direct != nil && len(direct.given) == 0 && direct.rows-direct.at > 2 && rows-b.Len > 2 {
 			direct.copyTo(b, min(direct.rows-direct.at, rows-b.Len)-1)
 		}
 		count := input.next()

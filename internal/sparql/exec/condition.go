@@ -196,7 +196,7 @@ func (c *condition) compareIDs() (holds, known bool) {
 	if low == 0 || IsComputed(high) {
 		return false, false
 	}
-	if !c.pair.OfText && (f == algebra.SameTerm || f <= algebra.NotEqual && low < m.strings.Low) {
+	if !c.pair.OfText && (f == algebra.SameTerm && !m.hasOtherSpellings(x) || f <= algebra.NotEqual && low < m.strings.Low) {
 		return (x == y) != (f == algebra.NotEqual), true
 	}
 	if (low < m.strings.Low || high > m.strings.High) && (!c.pair.OfText || low < m.iris.Low || high > m.iris.High) {

@@ -37,7 +37,7 @@ func (x *graphIndex) graphs(m *Machine) []store.ID {
 	if x.tried += uint64(len(all)); x.pairs == nil && x.tried > m.snap.Size()+uint64(len(all)) {
 		x.build(m, all)
 	}
-	if x.pairs == nil || m.row[x.slot] == 0 {
+	if x.pairs == nil || m.row[x.slot] == 0 || m.hasOtherSpellings(m.row[x.slot]) {
 		return all
 	}
 	x.candidates = x.candidates[:0]

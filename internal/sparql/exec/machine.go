@@ -85,6 +85,7 @@ type Machine struct {
 	terms
 	decoders []*decoder
 	probes   []*probe
+	spelled  []store.ID
 	eval     expr.Context
 
 	snap   *store.Snapshot

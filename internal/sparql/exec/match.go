@@ -41,6 +41,9 @@ type match struct {
 	sieved bool
 	// fixed are the variables to which their domain gave the only value.
 	fixed []plan.Slot
+	// objects are those that may come with a literal, and given those that respell changed.
+	objects plan.Set
+	given   []binding
 
 	// The rows not yet given: keys has width ids for each. Without counts each
 	// counts once.
@@ -85,6 +88,9 @@ type domain struct {
 	one        [1]idrange.Range
 	// narrowed says whether ids leaves any out.
 	narrowed bool
+	// If respelled is set, the variable came with a tagged string that has these spellings.
+	respelled bool
+	spellings idrange.Set
 }
 
 func (b *builder) match(n *plan.Match, d demand) *match {
@@ -126,6 +132,15 @@ func (b *builder) match(n *plan.Match, d demand) *match {
 			}
 		}
 	}
+	for _, t := range n.Triples {
+		if object := t.Terms[2]; d.outer.Has(object) {
+			op.objects = append(op.objects, object)
+		}
+	}
+	op.objects = plan.SetOf(op.objects...)
+	for i := 0; b.m.Plan.Twins && i < len(op.objects); i++ {
+		domainOf(op.objects[i])
+	}
 	op.flexible = d.outer.Intersect(n.Certain).Union(plan.SetOf(limited...))
 	return op
 }
@@ -148,12 +163,15 @@ func (d *domain) prepare(m *Machine) {
 			d.ids, d.spare = idrange.AppendIntersection(d.spare[:0], d.ids, m.equalTo(link.Func, other, d.one[:0])), d.ids
 		}
 	}
+	if d.respelled {
+		d.ids, d.spare = idrange.AppendIntersection(d.spare[:0], d.ids, d.spellings), d.ids
+	}
 	d.narrowed = !slices.Equal(d.ids, idrange.Everything)
 }
 
 // equalTo returns the stored terms that may equal one, using the buffer if it can.
 func (m *Machine) equalTo(f algebra.Func, id store.ID, buffer idrange.Set) idrange.Set {
-	if !IsComputed(id) && (f == algebra.SameTerm || m.snap.Group(id) <= rdf.GroupString) {
+	if !IsComputed(id) && (m.snap.Group(id) <= rdf.GroupString || f == algebra.SameTerm && !m.hasOtherSpellings(id)) {
 		return append(buffer, idrange.Point(id))
 	}
 	return m.layout.Compare(f, m.Term(id)).MaybeTrue
@@ -166,6 +184,9 @@ func (op *match) open() {
 	op.m.tick()
 	if op.sieved {
 		op.forgetSieved()
+	}
+	if len(op.objects) > 0 {
+		op.respell()
 	}
 	v := op.arrange()
 	if v != nil && len(v.pending) > 0 && op.sieve(v) {
@@ -374,6 +395,7 @@ func (op *match) next() uint64 {
 			op.m.unbind(op.current.written)
 		}
 		op.m.unbind(op.fixed)
+		op.restoreGiven(false)
 		return 0
 	}
 	row, written, at := op.m.row, op.current.written, op.at
@@ -381,7 +403,7 @@ func (op *match) next() uint64 {
 	for i, slot := range written {
 		row[slot] = op.keys[at*len(written)+i]
 	}
-	if op.counts == nil {
+	if op.restoreGiven(true); op.counts == nil {
 		return 1
 	}
 	return op.counts[at]

@@ -15,7 +15,7 @@ func (b *builder) distinct(n *plan.Distinct, d demand) iterator {
 	}
 	wanted, counted, limit := d.need, len(d.need) == 0, b.sureToRead(d)
 	d.need, d.anyCount, d.limit = n.Possible, !b.m.Plan.BottomUp, nil
-	if project, ok := n.Input.(*plan.Project); ok && d.anyCount && !counted && len(wanted) < len(n.Possible) {
+	if project, ok := n.Input.(*plan.Project); ok && d.anyCount && !counted && len(wanted) < len(n.Possible) && !b.m.Plan.Twins {
 		if m, ok := project.Input.(*plan.Match); ok && m.WorthOrdering() && len(b.rebindable(unseen(m))) == 0 {
 			return b.distinctCounts(m, wanted, d)
 		}

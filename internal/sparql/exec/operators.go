@@ -205,7 +205,7 @@ func (e *extend) assign() bool {
 		}
 		if outer := m.row[a.Slot]; outer == 0 {
 			m.row[a.Slot], e.assigned = id, append(e.assigned, a.Slot)
-		} else if id != 0 && id != outer {
+		} else if id != 0 && !m.matches(id, outer) {
 			return false
 		}
 	}
@@ -251,9 +251,11 @@ func (s *shield) reveal() bool {
 	row := s.m.row
 	for i, slot := range s.slots {
 		switch id := s.hidden[i]; {
-		case id == 0 || row[slot] == id:
+		case id == 0:
 		case row[slot] != 0:
-			return false
+			if !s.m.matches(row[slot], id) {
+				return false
+			}
 		default:
 			row[slot], s.filled = id, append(s.filled, slot)
 		}

@@ -6,6 +6,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/column"
 	"github.com/tpgwire/tpgwire/internal/operator"
 	"github.com/tpgwire/tpgwire/internal/sparql/plan"
+	"github.com/tpgwire/tpgwire/internal/store"
 )
 
 // relation joins a table with the row, by looking up the columns that are bound.
@@ -34,6 +35,8 @@ type index struct {
 	operator.Lookup
 	columns []int
 	shapes  [][]bool
+	// folded, if there is a term with other spellings, has the solutions with their keys added.
+	folded *operator.Spool
 }
 
 // newRelation returns a relation, which its owner must clear by the end of the run.
@@ -44,6 +47,7 @@ func (m *Machine) newRelation(slots []plan.Slot) *relation {
 func (r *relation) clear() {
 	for _, x := range r.indexes {
 		x.Release()
+		x.folded.Release()
 	}
 	r.indexes = nil
 	r.table.clear()
@@ -66,14 +70,34 @@ func (r *relation) open() {
 	} else {
 		r.index = &index{columns: slices.Clone(r.bound)}
 		r.indexes = append(r.indexes, r.index)
-		r.index.Load(r.spool, r.index.columns)
-		r.index.findShapes(new(operator.Cursor).Attach(r.spool))
+		r.index.load(r.m, &r.table)
 	}
 	r.shapes = r.index.shapes
 	r.seek()
 }
 
-func (x *index) findShapes(rows *operator.Cursor) {
+func (x *index) load(m *Machine, t *table) {
+	rows := new(operator.Cursor)
+	if !x.findShapes(m, rows.Attach(t.spool)) {
+		x.Load(t.spool, x.columns)
+		return
+	}
+	x.folded = m.shared.NewSpool()
+	keys := column.NewVectors(len(x.columns))
+	for b := rows.Attach(t.spool).Next(); b != nil; b = rows.Next() {
+		for i, c := range x.columns {
+			for row := range keys[i].Reset(column.Int, b.Len) {
+				keys[i].Words[row] = int64(m.fold(store.ID(b.Columns[c].Words[row])))
+			}
+		}
+		x.folded.Add(&column.Batch{Len: b.Len, Columns: slices.Concat(b.Columns, keys)})
+	}
+	x.folded.Flush()
+	x.Load(x.folded, operator.Columns(len(t.Columns) + len(keys))[len(t.Columns):])
+}
+
+// findShapes also reports whether some key has other spellings.
+func (x *index) findShapes(m *Machine, rows *operator.Cursor) (respelled bool) {
 	var known operator.Table
 	bound := column.NewVectors(len(x.columns))
 	for b := rows.Next(); b != nil; b = rows.Next() {
@@ -81,6 +105,7 @@ func (x *index) findShapes(rows *operator.Cursor) {
 			words := bound[i].Reset(column.Int, b.Len)
 			for row, id := range b.Columns[c].Words {
 				words[row] = int64(column.Bit(id != 0))
+				respelled = respelled || m.hasOtherSpellings(store.ID(id))
 			}
 		}
 		_, fresh := known.Add(bound, b.Len)
@@ -92,13 +117,14 @@ func (x *index) findShapes(rows *operator.Cursor) {
 			x.shapes = append(x.shapes, shape)
 		}
 	}
+	return respelled
 }
 
 // seek turns to the solutions of the current shape that agree with the row.
 func (r *relation) seek() {
 	r.key = r.key[:0]
 	for i, c := range r.index.columns {
-		r.key = append(r.key, int64(r.m.row[r.slots[c]])*int64(column.Bit(r.shapes[0][i])))
+		r.key = append(r.key, int64(r.m.fold(r.m.row[r.slots[c]]))*int64(column.Bit(r.shapes[0][i])))
 	}
 	r.index.Seek(r.key)
 }
@@ -136,7 +162,7 @@ func (r *relation) agrees(b *column.Batch, row int) bool {
 	for c, slot := range r.slots {
 		if len(free) > 0 && free[0] == c {
 			free = free[1:]
-		} else if id := b.Columns[c].Words[row]; id != 0 && id != int64(r.m.row[slot]) {
+		} else if id := b.Columns[c].Words[row]; id != 0 && !r.m.matches(store.ID(id), r.m.row[slot]) {
 			return false
 		}
 	}

@@ -28,6 +28,10 @@ type walk struct {
 	repeats                 int
 	run                     uint64
 
+	// ends are the subject and the object, or 0, and pairs their other spellings still to try.
+	ends  [2]store.ID
+	pairs [][2]store.ID
+
 	search     *search
 	first      []int
 	start, end plan.Slot
@@ -92,15 +96,28 @@ func (w *walk) admitsStart() bool {
 	return !slices.ContainsFunc(w.conditions, func(c *condition) bool { return c.hasOnly && c.only == w.start && !c.holds() })
 }
 
+func (w *walk) id(end plan.Slot) store.ID {
+	id := w.ends[column.Bit(end == w.node.Object)]
+	if id == 0 {
+		return w.m.id(end) // the walk may have bound it
+	}
+	return id
+}
+
 func (w *walk) open() {
+	w.respell()
+	w.openEnds()
+}
+
+func (w *walk) openEnds() {
 	m := w.m
 	w.search, w.first, w.start, w.end = w.searches[0], w.firstStates[0], w.node.Subject, w.node.Object
 	if w.startsAtObject() {
 		w.search, w.first, w.start, w.end = w.searches[1], w.firstStates[1], w.end, w.start
 	}
 	w.search.enter(m.id(w.node.Graph))
-	start := m.id(w.start)
-	w.startFree, w.endFree, w.at = start == 0, m.id(w.end) == 0 && w.end != w.start, -1
+	start := w.id(w.start)
+	w.startFree, w.endFree, w.at = start == 0, w.id(w.end) == 0 && w.end != w.start, -1
 	if w.startFree {
 		w.listSources()
 		return
@@ -162,7 +179,12 @@ func (w *walk) next() uint64 {
 	if w.endFree {
 		w.m.row[w.end] = 0
 	}
-	return 0
+	if len(w.pairs) == 0 {
+		return 0
+	}
+	w.nextPair()
+	w.openEnds()
+	return w.next()
 }
 
 // nextEnd gives a solution for the current start, if it has another.
@@ -170,7 +192,7 @@ func (w *walk) nextEnd() uint64 {
 	s, at := w.search, w.at
 	w.at = -1
 	if !w.endFree {
-		return uint64(column.Bit(s.finds(w.m.id(w.end))))
+		return uint64(column.Bit(s.finds(w.id(w.end))))
 	}
 	counting := !w.need.Has(w.end)
 	for more := true; more && (at >= len(s.found()) || counting && !w.anyCount); {

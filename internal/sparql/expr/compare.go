@@ -97,7 +97,8 @@ func sameTerm(a, b Value) truth {
 	if a.IsZero() || b.IsZero() {
 		return failed
 	}
-	return truthOf(a.kind == b.kind && a.typ == b.typ && a.tag == b.tag && a.lexical() == b.lexical())
+	sameTag := a.tag == b.tag || a.kind == kindLangString && strings.EqualFold(a.tag, b.tag)
+	return truthOf(a.kind == b.kind && a.typ == b.typ && sameTag && a.lexical() == b.lexical())
 }
 
 var outcomes = map[algebra.Func][unrelated + 1]truth{

@@ -200,6 +200,12 @@ func (l *Layout) appendTerm(ranges []Range, term rdf.Term) []Range {
 func (l *Layout) Compare(f algebra.Func, constant rdf.Term) Verdict {
 	own := rdf.KeyGroup(constant.Key())
 	switch {
+	case own == rdf.GroupLangString && (f == algebra.SameTerm || f == algebra.Equal):
+		var spellings []Range
+		for _, id := range l.snap.Spellings(nil, constant) {
+			spellings = append(spellings, Point(id))
+		}
+		return exactly(Normal(spellings))
 	case f == algebra.SameTerm, f == algebra.Equal && !isLiteral(own):
 		return exactly(l.appendTerm(nil, constant))
 	case !isLiteral(own):
@@ -211,9 +217,6 @@ func (l *Layout) Compare(f algebra.Func, constant rdf.Term) Verdict {
 		return v
 	case own == rdf.GroupLangString:
 		keys := rdf.LanguageRange(constant.Language)
-		if f == algebra.Equal {
-			return Verdict{MaybeTrue: l.spellings(constant, keys), MaybeFalse: Everything}
-		}
 		return Verdict{MaybeTrue: l.withAdded(own, l.between(keys)), MaybeFalse: Everything}
 	}
 	var yes, no, open []Range
@@ -258,17 +261,4 @@ func mayCompare(a, b rdf.Group) bool {
 	x, y := a.Class(), b.Class()
 	return a == b || x.IsNumeric() && y.IsNumeric() || x == rdf.ClassDate && y == x ||
 		x >= rdf.ClassDateTime && y >= rdf.ClassDateTime
-}
-
-// spellings returns the ids that may be a tagged string with its tag in any
-// letter case. Each spelling of the tag is a run of the language's keys.
-func (l *Layout) spellings(constant rdf.Term, language rdf.KeyRange) Set {
-	found := slices.Clone(l.added(rdf.GroupLangString))
-	for ids := l.between(language); ids.Low <= ids.High; {
-		tag := l.snap.Term(ids.Low).Language
-		found = l.appendTerm(found, rdf.NewLangString(constant.Value, tag))
-		// No UTF-8 text starts with 0xFF.
-		ids.Low = max(ids.Low+1, l.snap.Seek([]byte(rdf.NewLangString("\xff", tag).Key())))
-	}
-	return Normal(found)
 }

@@ -8,8 +8,8 @@ import (
 // path turns the fixed-length parts of a path into patterns, which join the
 // einsums around them, and leaves a Walk for each part that repeats.
 func (t *translator) path(from Slot, path algebra.Path, to Slot, s scope) Node {
-	step := func(predicate Slot) *Match {
-		return newMatch([]Triple{{[3]Slot{from, predicate, to}, s.graph}}, nil, nil)
+	step := func(predicate Slot) Node {
+		return t.match([]Triple{{[3]Slot{from, predicate, to}, s.graph}})
 	}
 	switch path := path.(type) {
 	case *algebra.Link:

@@ -42,6 +42,8 @@ type Plan struct {
 	Compared Set
 	// BottomUp says that no bindings may flow from one operand to the next.
 	BottomUp bool
+	// Twins is as in Options.
+	Twins bool
 }
 
 // Options are what a plan depends on besides its query.
@@ -56,11 +58,19 @@ type Options struct {
 	Distinct bool
 	// BottomUp turns the optimiser off.
 	BottomUp bool
+	// Twins says that the data may have strings that differ only in the letter case of
+	// their language tags. Those match, which an einsum's join by id would miss.
+	Twins bool
 }
 
 // New plans a query.
 func New(q *algebra.Query, opts Options) *Plan {
 	t := newTranslator(opts)
+	if opts.Twins {
+		trial := newTranslator(opts)
+		trial.query(q, trial.topScope())
+		t.apart = trial.objectUses
+	}
 	top := t.topScope()
 	root := t.query(q, top)
 

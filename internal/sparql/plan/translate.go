@@ -23,16 +23,20 @@ type translator struct {
 	given map[Slot]bool
 	// splits counts the patterns that splitAtChoice has repeated.
 	splits int
+	// objectUses counts the triple patterns that have a variable as their object. Those
+	// with more than one in apart do not join in an einsum.
+	objectUses, apart map[algebra.Var]int
 }
 
 func newTranslator(opts Options) *translator {
 	t := &translator{
-		plan:      &Plan{Constants: []rdf.Term{{}}, BottomUp: opts.BottomUp},
-		optimise:  !opts.BottomUp,
-		args:      map[algebra.Var]Slot{},
-		constants: map[rdf.Term]Slot{{}: DefaultGraph},
-		computed:  map[Slot]bool{},
-		given:     map[Slot]bool{},
+		plan:       &Plan{Constants: []rdf.Term{{}}, BottomUp: opts.BottomUp, Twins: opts.Twins},
+		objectUses: map[algebra.Var]int{},
+		optimise:   !opts.BottomUp,
+		args:       map[algebra.Var]Slot{},
+		constants:  map[rdf.Term]Slot{{}: DefaultGraph},
+		computed:   map[Slot]bool{},
+		given:      map[Slot]bool{},
 	}
 	for _, name := range opts.Args {
 		slot := t.variable(algebra.Var(name))
@@ -154,17 +158,41 @@ func (t *translator) patterns(patterns []algebra.Pattern, s scope) []Node {
 
 func (t *translator) triples(patterns []algebra.Triple, s scope) Node {
 	triples := make([]Triple, len(patterns))
-	var filters []*Expr
 	for i, p := range patterns {
 		triples[i] = Triple{[3]Slot{t.term(p.Subject, s), t.term(p.Predicate, s), t.term(p.Object, s)}, s.graph}
-		if p.Object.Term.Language != "" {
-			// The stored tag may differ in case, which = overlooks.
-			object := t.hidden()
-			triples[i].Terms[2] = object
-			filters = append(filters, t.test(object, algebra.Equal, p.Object.Term))
-		}
 	}
-	return t.filter(newMatch(triples, nil, nil), filters)
+	return t.match(triples)
+}
+
+// match returns the join of triple patterns, in which a language tag matches in any letter case.
+func (t *translator) match(triples []Triple) Node {
+	var resources []Slot
+	for i := 0; t.apart != nil && i < len(triples); i++ {
+		resources = append(resources, triples[i].Terms[:2]...)
+	}
+	resources = SetOf(resources...)
+	var together []Triple
+	var filters []*Expr
+	var apart []Node
+	for _, triple := range triples {
+		if object := triple.Terms[2]; object.IsVariable() {
+			name := t.plan.Names[object]
+			if t.objectUses[name]++; t.apart[name] > 1 && !Set(resources).Has(object) {
+				alone := newMatch([]Triple{triple}, nil, nil)
+				apart = append(apart, newProject(alone, alone.Certain))
+				continue
+			}
+		} else if term := t.plan.Constants[object.Constant()]; term.Language != "" {
+			triple.Terms[2] = t.hidden()
+			filters = append(filters, t.test(triple.Terms[2], algebra.Equal, term))
+		}
+		together = append(together, triple)
+	}
+	joined := t.filter(newMatch(together, nil, nil), filters)
+	if apart == nil {
+		return joined
+	}
+	return t.join(append([]Node{joined}, apart...))
 }
 
 // test returns the expression f(variable, terms…).
