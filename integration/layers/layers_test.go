@@ -20,7 +20,7 @@ const module = "github.com/tpgwire/tpgwire/"
 // it that are not listed themselves. They may import each other and the layers
 // beneath, but not their neighbours.
 var layers = [][]string{
-	{"internal/blockfile", "internal/budget", "internal/checked", "internal/labelrule", "internal/vfs", "internal/auth", "internal/tuning", "internal/regex"},
+	{"internal/blockfile", "internal/budget", "internal/checked", "internal/labelrule", "internal/vfs", "internal/auth", "internal/tuning", "internal/warning", "internal/regex"},
 	{"internal/sqlerr"},
 	{"hypertrie", "dict", "internal/rdf", "internal/value"},
 	{"einsum", "internal/store"},

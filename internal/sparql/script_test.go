@@ -12,6 +12,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/store"
+	"github.com/tpgwire/tpgwire/internal/warning"
 )
 
 var rewrite = flag.Bool("rewrite", false, "replace the expected output of the scripts")
@@ -111,6 +112,10 @@ func (s script) query(command string, q *Query, input Input, argTypes []expr.Typ
 		return q.Explain(t.Context(), snap, input)
 	case "analyze":
 		return []string{analyze(t, q, snap, input)}, nil
+	case "warnings":
+		var warnings warning.List
+		err := drain(warning.With(t.Context(), &warnings), q, snap, input)
+		return warnings.Take(), err
 	case "types":
 		for i, types := range must(q.Types(snap, argTypes))(t) {
 			lines = append(lines, q.Columns()[i]+":"+showTypes(types))

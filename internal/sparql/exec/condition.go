@@ -52,6 +52,9 @@ type condition struct {
 	*expression
 	// sure and candidates bound the stored terms that pass, from below and above.
 	sure, candidates idrange.Set
+	// mismatched has the groups that it may warn of, and examined counts this run's tries.
+	mismatched idrange.Groups
+	examined   int
 	// judgedEpoch and preparedRun tell for what the other fields were set up.
 	judgedEpoch, preparedRun uint64
 	perRun                   bool
@@ -90,14 +93,14 @@ func (c *condition) prepare() {
 	if c.preparedRun == m.run {
 		return
 	}
-	c.preparedRun = m.run
+	c.preparedRun, c.examined = m.run, 0
 	c.tested.Clear()
 	c.passed.Clear()
 	if c.Source == nil {
 		c.judgeRestriction(&m.input.Restrictions[c.Restriction])
 	} else if c.perRun || c.judgedEpoch != m.epoch {
 		verdict := idrange.Test{Layout: &m.layout, Variable: c.nameOf(c.only), Constant: c.constant}.Judge(c.Source)
-		c.sure, c.candidates, c.judgedEpoch = verdict.True, verdict.MaybeTrue, m.epoch
+		c.sure, c.candidates, c.mismatched, c.judgedEpoch = verdict.True, verdict.MaybeTrue, verdict.Mismatched, m.epoch
 	}
 	c.exact = slices.Equal(c.sure, c.candidates)
 }
@@ -177,6 +180,9 @@ func (c *condition) holds() bool {
 	case c.sure.Has(id):
 		return true
 	case !c.candidates.Has(id):
+		if c.mismatched != 0 {
+			c.examine(id)
+		}
 		return false
 	case !c.tested.Add(id):
 		return c.passed.Has(id)

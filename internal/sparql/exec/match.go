@@ -58,6 +58,7 @@ type match struct {
 
 	// overflow is set once the einsum has no more room to tell rows apart.
 	overflow *overflow
+	effort   searchEffort
 
 	leaf     hypertrie.Edges
 	leafKeys []store.ID
@@ -91,6 +92,11 @@ type domain struct {
 	// If respelled is set, the variable came with a tagged string that has these spellings.
 	respelled bool
 	spellings idrange.Set
+	// triple is a pattern with the variable, and groups those of its terms, in some epoch and graph.
+	triple      int
+	groups      idrange.Groups
+	groupsEpoch uint64
+	groupsGraph store.ID
 }
 
 func (b *builder) match(n *plan.Match, d demand) *match {
@@ -141,6 +147,13 @@ func (b *builder) match(n *plan.Match, d demand) *match {
 	for i := 0; b.m.Plan.Twins && i < len(op.objects); i++ {
 		domainOf(op.objects[i])
 	}
+	for i, t := range op.triples {
+		for _, slot := range t.free {
+			if at, ok := bySlot[slot]; ok && (slot == t.Terms[2] || !slices.Contains(op.triples[op.domains[at].triple].free, slot)) {
+				op.domains[at].triple = i
+			}
+		}
+	}
 	op.flexible = d.outer.Intersect(n.Certain).Union(plan.SetOf(limited...))
 	return op
 }
@@ -188,6 +201,7 @@ func (op *match) open() {
 	if len(op.objects) > 0 {
 		op.respell()
 	}
+	op.examineDomains()
 	v := op.arrange()
 	if v != nil && len(v.pending) > 0 && op.sieve(v) {
 		v = op.arrange()

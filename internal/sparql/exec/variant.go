@@ -80,22 +80,14 @@ func (op *match) newVariant() *variant {
 		v.bound = append(v.bound, m.row[slot] != 0)
 	}
 	labels := op.labelOperands(v)
-	labelsOf := func(slots plan.Set) (list []einsum.Label) {
-		for _, slot := range slots {
-			if label, ok := labels[slot]; ok {
-				list = append(list, label)
-			}
-		}
-		return list
-	}
-	v.spec.Result, v.spec.Exists, v.spec.Distinct = labelsOf(op.need), labelsOf(op.node.Witnesses), op.distinct
+	v.spec.Result, v.spec.Exists, v.spec.Distinct = labelsOf(labels, op.need), labelsOf(labels, op.node.Witnesses), op.distinct
 	if !op.countOnly {
 		for _, label := range v.spec.Result {
 			v.written = append(v.written, v.labelled[label])
 		}
 	}
 	for _, c := range op.conditions {
-		if read := labelsOf(c.Reads); len(read) > 0 && c.exact {
+		if read := labelsOf(labels, c.Reads); len(read) > 0 && c.exact {
 			v.ranged = append(v.ranged, c)
 		} else if len(read) > 0 {
 			v.spec.Filters, v.pending = append(v.spec.Filters, read), append(v.pending, c)
@@ -128,6 +120,15 @@ func (op *match) newVariant() *variant {
 		v.filter = func(filter int, binding []hypertrie.Key) bool { return v.accepts(m, filter, binding) }
 	}
 	return v
+}
+
+func labelsOf(labels map[plan.Slot]einsum.Label, slots plan.Set) (list []einsum.Label) {
+	for _, slot := range slots {
+		if label, ok := labels[slot]; ok {
+			list = append(list, label)
+		}
+	}
+	return list
 }
 
 // labelOperands gives a label to each variable that the row does not bind.

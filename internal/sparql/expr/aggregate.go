@@ -27,7 +27,9 @@ func (a *Accumulator) Add(c *Context, of *algebra.Aggregate, v Value, times uint
 		return 0
 	}
 	if v.IsZero() {
-		a.failed = of.Func != algebra.Count && of.Func != algebra.Max && of.Func != algebra.Sample
+		if a.failed = of.Func != algebra.Count && of.Func != algebra.Max && of.Func != algebra.Sample; a.failed {
+			c.warnOfBlanking(of.Func, &v)
+		}
 		return 0
 	}
 	switch of.Func {
@@ -40,6 +42,9 @@ func (a *Accumulator) Add(c *Context, of *algebra.Aggregate, v Value, times uint
 		}
 	case algebra.GroupConcat:
 		grown = a.concatenate(c, &v, of.Separator, times)
+	}
+	if a.failed {
+		c.warnOfBlanking(of.Func, &v)
 	}
 	var carry uint64
 	if a.count, carry = bits.Add64(a.count, times, 0); carry != 0 {
@@ -65,7 +70,8 @@ func (a *Accumulator) sum(c *Context, v *Value, times uint64) {
 	}
 	if times > 1 {
 		factor := Uint(times)
-		*v = c.arithmetic(algebra.Multiply, v, &factor)
+		product := c.arithmetic(algebra.Multiply, v, &factor)
+		v = &product
 	}
 	a.value = c.arithmetic(algebra.Add, &a.value, v)
 	a.failed = a.value.IsZero()

@@ -113,22 +113,25 @@ func comparison(f algebra.Func, left, right node) node {
 	case algebra.Equal:
 		return testNode(func(c *Context) truth {
 			a, b := left.value(c), right.value(c)
-			return equal(&a, &b)
+			return c.equal(&a, &b)
 		})
 	case algebra.NotEqual:
-		return negation(comparison(algebra.Equal, left, right))
+		return testNode(func(c *Context) truth {
+			a, b := left.value(c), right.value(c)
+			return c.unequal(&a, &b)
+		})
 	}
 	outcome := outcomes[f]
 	if right.constant {
 		b := right.value(nil)
 		return testNode(func(c *Context) truth {
 			a := left.value(c)
-			return outcome[relate(&a, &b)]
+			return c.ordered(&outcome, &a, &b)
 		})
 	}
 	return testNode(func(c *Context) truth {
 		a, b := left.value(c), right.value(c)
-		return outcome[relate(&a, &b)]
+		return c.ordered(&outcome, &a, &b)
 	})
 }
 

@@ -192,9 +192,9 @@ func (c *compiler) call(call *algebra.Call) node {
 	}
 	n := c.apply(call, args)
 	if constant {
-		// A call that hits a limit is left to fail when, and if, it is reached.
+		// A call that hits a limit or warns is left to do so when, and if, it is reached.
 		ctx := Context{folding: true}
-		if v := n.value(&ctx); ctx.err == nil {
+		if v := n.value(&ctx); ctx.err == nil && ctx.warned == 0 {
 			return constantNode(v)
 		}
 	}

@@ -49,7 +49,7 @@ type Env interface {
 type Context struct {
 	Env Env
 	// Query, if set, carries the budget that long strings are charged to, and
-	// interrupts an expression that works on them.
+	// interrupts an expression that works on them. Warnings go to it.
 	Query context.Context
 
 	// folding is set while a constant is computed for the compiler.
@@ -57,7 +57,9 @@ type Context struct {
 	// charged is how much of the scratch space the budget has paid for.
 	charged int
 	err     error
-	now     Value
+	// warned has a bit for each warning.Cause.
+	warned uint8
+	now    Value
 	// scratch holds the strings that functions build. It is a stack: Eval and
 	// Test pop what they pushed.
 	scratch  []byte
@@ -76,7 +78,7 @@ func (c *Context) Reset() {
 	if cap(c.scratch) > longText {
 		c.scratch = nil
 	}
-	c.err, c.now, c.charged = nil, Value{}, 0
+	c.err, c.now, c.charged, c.warned = nil, Value{}, 0, 0
 	c.scratch, c.operands = c.scratch[:0], c.operands[:0]
 	c.NextSolution()
 }

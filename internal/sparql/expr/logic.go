@@ -62,11 +62,11 @@ func membership(needle node, list []node) node {
 	return testNode(func(c *Context) truth {
 		v, result := needle.value(c), no
 		if set != nil {
-			result = set.contains(&v)
+			result = set.contains(c, &v)
 		}
 		for i := 0; i < len(rest) && result != yes; i++ {
 			item := rest[i].value(c)
-			if t := equal(&v, &item); t != no {
+			if t := c.equal(&v, &item); t != no {
 				result = t
 			}
 		}

@@ -32,7 +32,10 @@ func patternOf(pattern node, optionalFlags []node) func(*Context) *xregexp.Regex
 		if p, f := pattern.value(nil), flags.value(nil); p.kind == kindString && f.kind == kindString {
 			compiled := compilePattern(p.text, f.text)
 			return func(c *Context) *xregexp.Regexp {
-				c.checkPattern(compiled.err)
+				if compiled.err != nil {
+					c.checkPattern(compiled.err)
+					c.warnOfPattern(p.text, compiled.err)
+				}
 				return compiled.regexp
 			}
 		}
@@ -55,7 +58,10 @@ func patternOf(pattern node, optionalFlags []node) func(*Context) *xregexp.Regex
 				c.patternBytes += compiled.regexp.Size()
 			}
 		}
-		c.checkPattern(compiled.err)
+		if compiled.err != nil {
+			c.checkPattern(compiled.err)
+			c.warnOfPattern(p.text, compiled.err)
+		}
 		return compiled.regexp
 	}
 }
@@ -109,6 +115,7 @@ func replace(args []node) node {
 		grown, err := re.AppendReplaced(c.searchContext(), c.scratch, v.text, with.text, func(length int) bool { return c.reserve(length - len(c.scratch)) })
 		if err != nil || c.err != nil {
 			c.checkPattern(err)
+			c.warnOfReplacement(err)
 			return Value{}
 		}
 		return v.withText(c.keep(grown))

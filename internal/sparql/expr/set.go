@@ -35,12 +35,12 @@ func (s *valueSet) sort() {
 	}
 }
 
-func (s *valueSet) contains(v *Value) truth {
+func (s *valueSet) contains(c *Context, v *Value) truth {
 	result := no
 	for _, run := range s.runs {
 		at, _ := slices.BinarySearchFunc(run, *v, Compare)
 		for i := max(at-1, 0); i < min(at+1, len(run)); i++ {
-			switch equal(v, &run[i]) {
+			switch c.equal(v, &run[i]) {
 			case yes:
 				return yes
 			case failed:

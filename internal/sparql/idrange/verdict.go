@@ -13,6 +13,8 @@ import (
 type Verdict struct {
 	True, MaybeTrue   Set
 	False, MaybeFalse Set
+	// Mismatched has the groups for which a comparison in the test may fail by its types.
+	Mismatched Groups
 }
 
 // unknown says nothing.
@@ -21,10 +23,12 @@ var unknown = Verdict{MaybeTrue: Everything, MaybeFalse: Everything}
 // exactly is the verdict of a test that is true in s and false elsewhere.
 func exactly(s Set) Verdict {
 	rest := s.complement()
-	return Verdict{s, s, rest, rest}
+	return Verdict{s, s, rest, rest, 0}
 }
 
-func (v Verdict) not() Verdict { return Verdict{v.False, v.MaybeFalse, v.True, v.MaybeTrue} }
+func (v Verdict) not() Verdict {
+	return Verdict{v.False, v.MaybeFalse, v.True, v.MaybeTrue, v.Mismatched}
+}
 
 // allOf returns the verdict of a conjunction.
 func allOf(parts ...Verdict) Verdict {
@@ -38,6 +42,7 @@ func allOf(parts ...Verdict) Verdict {
 	return Verdict{
 		AppendIntersection(nil, a.True, b.True), AppendIntersection(nil, a.MaybeTrue, b.MaybeTrue),
 		Normal(slices.Concat(a.False, b.False)), Normal(slices.Concat(a.MaybeFalse, b.MaybeFalse)),
+		a.Mismatched | b.Mismatched,
 	}
 }
 
@@ -209,7 +214,7 @@ func (l *Layout) Compare(f algebra.Func, constant rdf.Term) Verdict {
 	case f == algebra.SameTerm, f == algebra.Equal && !isLiteral(own):
 		return exactly(l.appendTerm(nil, constant))
 	case !isLiteral(own):
-		return Verdict{}
+		return Verdict{Mismatched: mismatches[own].ordering}
 	case f == algebra.Equal && own == rdf.GroupString:
 		v := exactly(l.appendTerm(nil, constant))
 		// A literal of an unknown datatype may or may not equal a string.
@@ -217,7 +222,7 @@ func (l *Layout) Compare(f algebra.Func, constant rdf.Term) Verdict {
 		return v
 	case own == rdf.GroupLangString:
 		keys := rdf.LanguageRange(constant.Language)
-		return Verdict{MaybeTrue: l.withAdded(own, l.between(keys)), MaybeFalse: Everything}
+		return Verdict{MaybeTrue: l.withAdded(own, l.between(keys)), MaybeFalse: Everything, Mismatched: mismatches[own].ordering}
 	}
 	var yes, no, open []Range
 	for _, g := range groups {
@@ -244,7 +249,10 @@ func (l *Layout) Compare(f algebra.Func, constant rdf.Term) Verdict {
 			}
 		}
 	}
-	v := Verdict{True: Normal(yes), False: Normal(no)}
+	v := Verdict{True: Normal(yes), False: Normal(no), Mismatched: mismatches[own].ordering}
+	if f == algebra.Equal {
+		v.Mismatched = mismatches[own].equality
+	}
 	v.MaybeTrue, v.MaybeFalse = Normal(append(open, v.True...)), v.True.complement()
 	return v
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/fault"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/warning"
 )
 
 // ErrCanceled ends a statement at its client's request.
@@ -24,6 +25,7 @@ type execution struct {
 	parent    context.Context
 	budget    *budget.Budget
 	statement graph.Session
+	warnings  warning.List
 	cause     atomic.Pointer[sqlerr.Error]
 	timer     *time.Timer
 	// shared is set once another goroutine may hold on to the execution, which
@@ -53,6 +55,8 @@ func (e *execution) Value(key any) any {
 		return e.budget
 	case graph.SessionKey:
 		return e.statement
+	case warning.ContextKey:
+		return &e.warnings
 	}
 	return e.parent.Value(key)
 }
@@ -105,6 +109,7 @@ func (e *execution) end() {
 		}
 	}
 	e.budget.Reset()
+	e.warnings.Reset()
 }
 
 // interruption says why the execution was cancelled. It is nil if it was not.

@@ -114,6 +114,7 @@ func (st *stream) open(p *planning.Plan) error {
 func (st *stream) step() bool { return st.direct != nil && st.direct.Step() }
 
 func (st *stream) refill() (ok bool, err error) {
+	defer st.passWarnings()
 	defer fault.Recover(&err)
 	if err := st.execution.Err(); err != nil && !st.committed {
 		return false, err
@@ -251,6 +252,7 @@ func (st *stream) closePlan() {
 func (st *stream) close() {
 	s := st.set
 	st.closePlan()
+	st.passWarnings()
 	st.execution.end()
 	if st.snapshot != nil {
 		st.snapshot.Release()

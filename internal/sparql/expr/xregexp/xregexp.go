@@ -20,6 +20,9 @@ import (
 // replacement. Any other error means that a limit was reached.
 var ErrInvalid = errors.New("invalid regular expression")
 
+// ErrMatchesEmpty is the ErrInvalid of a pattern that cannot be replaced.
+var ErrMatchesEmpty = fmt.Errorf("%w: the pattern to replace matches the empty string", ErrInvalid)
+
 // Regexp is a compiled pattern, safe for concurrent use.
 type Regexp struct {
 	*regex.Regexp
@@ -46,7 +49,7 @@ func (re *Regexp) AppendReplaced(ctx context.Context, dst []byte, s, replacement
 	if matchesEmpty, err := re.Match(ctx, ""); err != nil {
 		return nil, err
 	} else if matchesEmpty {
-		return nil, fmt.Errorf("%w: the pattern to replace matches the empty string", ErrInvalid)
+		return nil, ErrMatchesEmpty
 	}
 	if !re.quoted && !validReplacement(replacement) {
 		return nil, fmt.Errorf(`%w: in a replacement, \ must precede \ or $, and $ a digit`, ErrInvalid)
