@@ -34,6 +34,7 @@ var sections = []section{
 	{"lookup", "Prepared point look-up, beside a driver that returns a constant row", benchLookup},
 	{"views", "Views and pushdown, beside the same question in SPARQL", benchViews},
 	{"postgres", "Wire protocol, beside PostgreSQL 15", benchPostgres},
+	{"catalog", "Connecting and listing 1,000 class tables, beside PostgreSQL 15 with as many tables", benchCatalog},
 	{"virtuoso", "Loading and HTTP, beside Virtuoso", benchVirtuoso},
 	{"growth", "Large input at full size, beside a tenth of it", benchGrowth},
 	{"patterns", "Seeded random patterns on three graphs, beside DuckDB", benchPatterns},

@@ -158,7 +158,6 @@ var (
 		"pg_prepared_statements":                        (*Catalog).preparedStatements, "pg_cursors": (*Catalog).cursors,
 		"pg_range": (*Catalog).ranges, "pg_am": (*Catalog).accessMethods, "pg_collation": (*Catalog).collations,
 		"pg_language": (*Catalog).languages, "pg_tablespace": (*Catalog).tablespaces,
-		"pg_extension": (*Catalog).extensions, "pg_available_extensions": (*Catalog).availableExtensions,
 		"pg_timezone_names": (*Catalog).zoneNames, "pg_timezone_abbrevs": (*Catalog).zoneAbbreviations,
 
 		"schemata": (*Catalog).standardSchemas, "character_sets": (*Catalog).standardCharacterSets, "collations": (*Catalog).standardCollations,

@@ -28,7 +28,6 @@ func (c *contents) descriptions(s *rowSet) {
 			s.add(cells{"objoid": number(object), "classoid": number(class), "objsubid": number(column), "description": text(comment)})
 		}
 	}
-	add(extensionCatalog, extensionOID, 0, extensionComment)
 	for _, schema := range c.schemas {
 		add(namespaceCatalog, schema.OID, 0, c.schemaComment(schema))
 	}

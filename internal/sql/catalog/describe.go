@@ -21,7 +21,6 @@ const (
 	namespaceCatalog  value.OID = 2615
 	operatorCatalog   value.OID = 2617
 	ruleCatalog       value.OID = 2618
-	extensionCatalog  value.OID = 3079
 )
 
 // object is what pg_describe_object and pg_identify_object tell. Without a
@@ -89,8 +88,6 @@ func (c *Catalog) object(class, oid value.OID, column int) (object, error) {
 		return named("role", r.Name), nil
 	case databaseCatalog:
 		return only("database", databaseOID, c.source.Identity().Database), nil
-	case extensionCatalog:
-		return only("extension", extensionOID, Extension), nil
 	case languageCatalog:
 		return only("language", internalLanguage, "internal"), nil
 	case tablespaceCatalog:

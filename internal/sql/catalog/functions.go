@@ -183,7 +183,9 @@ func defineDefinitions() {
 	function.Define("pg_relation_is_updatable(regclass, bool) int4 stable; pg_my_temp_schema() oid stable; pg_trigger_depth() int4 stable", function.Constant(number(0)))
 	function.Define("pg_notification_queue_usage() float8 stable", function.Constant(value.NewFloat(0)))
 	function.Define("pg_tablespace_location(oid) text stable", function.Constant(text("")))
-	function.DefineSet(`pg_listening_channels() text stable; pg_partition_ancestors(regclass) (relid regclass) stable;
+	function.DefineSet(`pg_available_extensions() (name name, default_version text, comment text) stable;
+		pg_available_extension_versions() (name name, version text, superuser bool, trusted bool, relocatable bool, schema name, requires name[], comment text) stable;
+		pg_listening_channels() text stable; pg_partition_ancestors(regclass) (relid regclass) stable;
 		pg_partition_tree(regclass) (relid regclass, parentrelid regclass, isleaf bool, level int4) stable`,
 		func(*function.Env, []value.Value) (function.Rows, error) { return function.RowsOf(nil), nil })
 }

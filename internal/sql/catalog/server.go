@@ -29,27 +29,6 @@ func (c *Catalog) databases(s *rowSet) {
 	})
 }
 
-// Extension holds the functions in schema public, so that pg_dump leaves them out. It is
-// built in, like the catalog.
-const Extension = "tpgwire"
-
-const (
-	extensionOID     value.OID = 13000
-	extensionComment           = "SPARQL over the graph"
-	extensionVersion           = "1.0"
-)
-
-func (*Catalog) extensions(s *rowSet) {
-	s.add(cells{
-		"oid": number(extensionOID), "extname": text(Extension), "extowner": number(ownerOID), "extnamespace": number(PublicSchema),
-		"extversion": text(extensionVersion),
-	})
-}
-
-func (*Catalog) availableExtensions(s *rowSet) {
-	s.add(cells{"name": text(Extension), "default_version": text(extensionVersion), "installed_version": text(extensionVersion), "comment": text(extensionComment)})
-}
-
 func (c *Catalog) settings(s *rowSet) {
 	for _, setting := range c.source.Settings() {
 		var choices cells

@@ -194,8 +194,8 @@ func (c *contents) depends(s *rowSet) {
 		})
 	}
 	for _, p := range procedures().all {
-		if schemaOID(systemSchemas, p.Schema) == 0 {
-			add(procedureCatalog, p.oid, extensionCatalog, extensionOID, 0, "e")
+		if schemaOID(systemSchemas, p.Schema) == 0 { // pg_dump leaves out what is a part of something else
+			add(procedureCatalog, p.oid, languageCatalog, internalLanguage, 0, "i")
 		}
 	}
 	for _, r := range c.own {

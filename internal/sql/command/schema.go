@@ -3,7 +3,6 @@ package command
 import (
 	"strings"
 
-	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
@@ -75,8 +74,6 @@ func (r *Runner) checkDrop(tree *syntax.Drop, name syntax.Name) (missing *sqlerr
 		code, exists = sqlerr.UndefinedFunction, r.catalog().HasFunction(name.Schema, name.Name)
 	case "type", "domain":
 		exists = r.catalog().HasType(name.Schema, name.Name)
-	case "extension":
-		exists = name.Name == catalog.Extension
 	}
 	if exists {
 		return nil, sqlerr.New(sqlerr.DependentObjectsStillExist, "cannot drop %s %s because it is required by the database system", tree.Kind, name)
