@@ -63,13 +63,13 @@ func (c catalogSource) Inspect(schema, view string) (*catalog.Usage, error) {
 	return binder.Inspect(env.Context, syntax.Name{Schema: schema, Name: view}, binder.Options{Catalog: planner.Resolver(env.Context), Env: env})
 }
 
-func (c catalogSource) Comment(schema, relation, column string) string {
+func (c catalogSource) Comments() (map[catalog.Subject]string, error) {
 	snapshot, err := c.snapshot()
 	if err != nil {
-		return "" // the store is closed
+		return nil, err
 	}
 	defer snapshot.Release()
-	return metadata.Comment(snapshot, metadata.Subject{schema, relation, column})
+	return metadata.Comments(snapshot)
 }
 
 func (c catalogSource) StoreSize() (int64, error) {

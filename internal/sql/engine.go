@@ -10,6 +10,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sparql"
+	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
 	"github.com/tpgwire/tpgwire/internal/sql/lock"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
@@ -64,6 +65,7 @@ type Engine struct {
 	started  time.Time
 	graph    *graph.Graph
 	plans    *planning.Cache
+	catalogs catalog.Shared
 	locks    lock.Manager
 	ids      *transaction.IDs
 

@@ -119,7 +119,7 @@ func (e *Engine) NewSession(opts SessionOptions) (*Session, error) {
 		transaction.Options{User: opts.User, ReadOnly: opts.ReadOnly, Notice: opts.Notice, IDs: e.ids})
 	s.streams = stream.NewSet(s.tx, e.plans, e.limits, s.kept)
 	s.runner = command.NewRunner(s.tx, s.streams, command.Options{MaxStatements: e.options.MaxStatements, Kept: s.kept, CopyIn: opts.CopyIn})
-	s.tx.Env.Objects = catalog.New(catalogSource{s})
+	s.tx.Env.Objects = catalog.New(catalogSource{s}, &e.catalogs)
 	s.restStatus.Store(uint32(Idle))
 	e.register(s)
 	s.rest()

@@ -126,7 +126,7 @@ func explodeACL(_ *function.Env, a []value.Value) (function.Rows, error) {
 // grantCells describes a grant to everyone, which the views whose names start with
 // role_ show as the user's own.
 func (c *contents) grantCells(t *Table, privilege string) cells {
-	grantee := choose(strings.HasPrefix(t.Name, "role_"), c.source.Identity().User, "PUBLIC")
+	grantee := choose(strings.HasPrefix(t.Name, "role_"), c.user, "PUBLIC")
 	return cells{"grantor": text(Owner), "grantee": grantee, "privilege_type": text(privilege), "is_grantable": yesOrNo(false)}
 }
 

@@ -15,22 +15,43 @@ import (
 // of one statement may use it at once, but for its volatile functions.
 type Catalog struct {
 	source Source
+	shared *Shared
 	latest atomic.Pointer[contents]
 }
 
 // New returns the catalog of a session.
-func New(source Source) *Catalog { return &Catalog{source: source} }
+func New(source Source, shared *Shared) *Catalog { return &Catalog{source: source, shared: shared} }
+
+// Shared keeps what the sessions of one store have derived from its relations, so that
+// a new connection finds the catalog ready. The zero Shared is ready for use.
+type Shared struct {
+	mu     sync.Mutex
+	recent []*description // the latest first
+}
+
+// keptDescriptions bounds those of Shared, which differ by snapshot, user and database.
+const keptDescriptions = 4
 
 // contents is the catalog for one list of relations.
 type contents struct {
 	*Catalog
-	database string
-	schemas  []Schema
-	own      []Relation // the source's
-	byName   map[qualifiedName]*Relation
-	byOID    map[value.OID]*Relation
-	rows     sync.Map // of each *Table
-	usages   sync.Map // by the OID of each view
+	*description
+}
+
+// description is the part of contents that is the same in each session of one user.
+type description struct {
+	database, user string
+	schemas        []Schema
+	own            []Relation // the source's
+	comments       map[Subject]string
+	byName         map[qualifiedName]*Relation
+	byOID          map[value.OID]*Relation
+	rows           sync.Map // of each *Table
+	usages         sync.Map // by the OID of each view
+}
+
+func (d *description) isOf(own []Relation) bool {
+	return len(d.own) == len(own) && (len(own) == 0 || &d.own[0] == &own[0])
 }
 
 func (c *Catalog) contents() (*contents, error) {
@@ -38,32 +59,57 @@ func (c *Catalog) contents() (*contents, error) {
 	if err != nil {
 		return nil, err
 	}
-	if old := c.latest.Load(); old != nil && len(old.own) == len(own) && (len(own) == 0 || &old.own[0] == &own[0]) {
+	if old := c.latest.Load(); old != nil && old.isOf(own) {
 		return old, nil
 	}
-	latest := &contents{
-		Catalog: c, database: c.source.Identity().Database, schemas: c.allSchemas(), own: own,
-		byName: map[qualifiedName]*Relation{}, byOID: map[value.OID]*Relation{},
+	d, err := c.describe(own)
+	if err != nil {
+		return nil, err
 	}
-	for r := range latest.relations() {
-		latest.byName[qualifiedName{r.Schema, r.Name}], latest.byOID[r.OID] = r, r
-	}
+	latest := &contents{c, d}
 	c.latest.Store(latest)
 	return latest, nil
+}
+
+func (c *Catalog) describe(own []Relation) (_ *description, err error) {
+	id, shared := c.source.Identity(), c.shared
+	shared.mu.Lock()
+	defer shared.mu.Unlock()
+	for _, d := range shared.recent {
+		if d.isOf(own) && d.database == id.Database && d.user == id.User {
+			return d, nil
+		}
+	}
+	d := &description{
+		database: id.Database, user: id.User, schemas: c.allSchemas(), own: own,
+		byName: map[qualifiedName]*Relation{}, byOID: map[value.OID]*Relation{},
+	}
+	if d.comments, err = c.source.Comments(); err != nil {
+		return nil, err
+	}
+	for r := range d.relations() {
+		d.byName[qualifiedName{r.Schema, r.Name}], d.byOID[r.OID] = r, r
+	}
+	// Without a running query, the comments may be those of a later snapshot.
+	if again, err := c.source.Relations(); err != nil || !d.isOf(again) {
+		return d, err
+	}
+	shared.recent = append([]*description{d}, shared.recent[:min(len(shared.recent), keptDescriptions-1)]...)
+	return d, nil
 }
 
 func (c *Catalog) allSchemas() []Schema { return slices.Concat(systemSchemas, c.source.Schemas()) }
 
 // relations yields the system's relations and then the source's.
-func (c *contents) relations() iter.Seq[*Relation] {
+func (d *description) relations() iter.Seq[*Relation] {
 	return func(yield func(*Relation) bool) {
 		for _, t := range systemTables().all {
 			if !yield(&t.Relation) {
 				return
 			}
 		}
-		for i := range c.own {
-			if !yield(&c.own[i]) {
+		for i := range d.own {
+			if !yield(&d.own[i]) {
 				return
 			}
 		}

@@ -18,10 +18,11 @@ type source struct {
 	Source
 	relations []Relation
 	path      []string
+	database  string
 }
 
-func (*source) Identity() Identity {
-	return Identity{Database: "db", User: "reader", PID: 7, Network: Network{Client: netip.MustParseAddrPort("127.0.0.1:9")}}
+func (s *source) Identity() Identity {
+	return Identity{Database: s.database, User: "reader", PID: 7, Network: Network{Client: netip.MustParseAddrPort("127.0.0.1:9")}}
 }
 func (*source) Schemas() []Schema {
 	return []Schema{{PublicSchema, "public", ""}, {16400, "classes", "By type"}}
@@ -36,7 +37,7 @@ func (s *source) Activity() []Activity {
 func (*source) PreparedStatements() []PreparedStatement {
 	return []PreparedStatement{{Name: "p", Parameters: []*value.Type{value.Int4}}}
 }
-func (*source) Comment(_, _, _ string) string { return "" }
+func (*source) Comments() (map[Subject]string, error) { return nil, nil }
 func (*source) Inspect(_, _ string) (*Usage, error) {
 	return &Usage{Reads: []Read{{Schema: "classes", Name: "Person", Written: syntax.Name{Schema: "classes"}, Columns: []string{"id"}, Used: []bool{true}}}}, nil
 }
@@ -52,14 +53,14 @@ func (locks) Entries() []lock.Entry {
 
 func newSource() *source {
 	columns := []Column{{Name: "id", Type: value.Text, Typmod: value.NoTypmod, Comment: "urn:id"}}
-	return &source{path: []string{"missing", "public"}, relations: []Relation{
+	return &source{database: "db", path: []string{"missing", "public"}, relations: []Relation{
 		{OID: 20000, Schema: "public", Name: "Person", Columns: columns, Definition: "SELECT 'x' AS id"},
 		{OID: 20001, Schema: "classes", Name: "Person", Columns: columns, Comment: "urn:Person", Rows: 3},
 	}}
 }
 
 func TestEveryCellFitsItsColumn(t *testing.T) {
-	c := New(newSource())
+	c := New(newSource(), &Shared{})
 	format, filled := &value.Format{Objects: c}, 0
 	for _, table := range systemTables().all {
 		rows, err := c.Rows(table)
@@ -90,7 +91,7 @@ func TestEveryCellFitsItsColumn(t *testing.T) {
 
 func TestRowsFollowTheRelations(t *testing.T) {
 	s := newSource()
-	c, classes := New(s), Lookup("pg_catalog", "pg_class")
+	c, classes := New(s, &Shared{}), Lookup("pg_catalog", "pg_class")
 	before, _ := c.Rows(classes)
 	s.relations = s.relations[1:]
 	if after, _ := c.Rows(classes); len(after) != len(before)-1 {
@@ -98,9 +99,21 @@ func TestRowsFollowTheRelations(t *testing.T) {
 	}
 }
 
+func TestSessionsShareRowsOnlyUnderOneName(t *testing.T) {
+	s, shared, tables := newSource(), &Shared{}, Lookup(informationSchema, "tables")
+	first, _ := New(s, shared).Rows(tables)
+	if second, _ := New(s, shared).Rows(tables); &first[0] != &second[0] {
+		t.Error("the second session made the rows again")
+	}
+	s.database = "other"
+	if third, _ := New(s, shared).Rows(tables); third[0][0].Text() != "other" {
+		t.Errorf("table_catalog is %s", third[0][0].Text())
+	}
+}
+
 func TestNamesFollowTheSearchPath(t *testing.T) {
 	s := newSource()
-	c := New(s)
+	c := New(s, &Shared{})
 	for path, want := range map[string]string{"public": `classes."Person"`, "public classes": `classes."Person"`, "classes public": `"Person"`} {
 		s.path = strings.Fields(path)
 		name, _ := c.ObjectName(value.Regclass, 20001)
@@ -111,7 +124,7 @@ func TestNamesFollowTheSearchPath(t *testing.T) {
 }
 
 func TestPrivileges(t *testing.T) {
-	env := &function.Env{Format: value.Format{Objects: New(newSource())}}
+	env := &function.Env{Format: value.Format{Objects: New(newSource(), &Shared{})}}
 	for call, want := range map[string]string{
 		`has_table_privilege "Person" select`:        "t",
 		`has_table_privilege "Person" insert,select`: "t",

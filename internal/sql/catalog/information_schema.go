@@ -142,28 +142,28 @@ func (c *contents) standardParameters(s *rowSet) {
 	}
 }
 
-func (c *Catalog) database() value.Value { return text(c.source.Identity().Database) }
+func (c *Catalog) databaseName() value.Value { return text(c.source.Identity().Database) }
 
 func (c *Catalog) standardSchemas(s *rowSet) {
 	for _, schema := range c.allSchemas() {
-		s.add(cells{"catalog_name": c.database(), "schema_name": text(schema.Name), "schema_owner": text(Owner)})
+		s.add(cells{"catalog_name": c.databaseName(), "schema_name": text(schema.Name), "schema_owner": text(Owner)})
 	}
 }
 
 func (c *Catalog) standardCharacterSets(s *rowSet) {
 	s.add(cells{
 		"character_set_name": text("UTF8"), "character_repertoire": text("UCS"), "form_of_use": text("UTF8"),
-		"default_collate_catalog": c.database(), "default_collate_schema": text(catalogSchema), "default_collate_name": text("ucs_basic"),
+		"default_collate_catalog": c.databaseName(), "default_collate_schema": text(catalogSchema), "default_collate_name": text("ucs_basic"),
 	})
 }
 
 func (c *Catalog) standardCollations(s *rowSet) {
 	for _, collation := range collations {
 		s.add(cells{
-			"collation_catalog": c.database(), "collation_schema": text(catalogSchema), "collation_name": text(collation.name),
+			"collation_catalog": c.databaseName(), "collation_schema": text(catalogSchema), "collation_name": text(collation.name),
 			"pad_attribute": text("NO PAD"),
 		})
 	}
 }
 
-func (c *Catalog) standardCatalogName(s *rowSet) { s.add(cells{"catalog_name": c.database()}) }
+func (c *Catalog) standardCatalogName(s *rowSet) { s.add(cells{"catalog_name": c.databaseName()}) }

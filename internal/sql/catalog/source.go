@@ -30,8 +30,8 @@ type Source interface {
 	Relations() ([]Relation, error)
 	// Inspect tells what a view reads.
 	Inspect(schema, view string) (*Usage, error)
-	// Comment returns what COMMENT ON has said of a schema, a relation or a column, or "".
-	Comment(schema, relation, column string) string
+	// Comments returns what COMMENT ON has said. They change only along with the slice of Relations.
+	Comments() (map[Subject]string, error)
 	// StoreSize returns the bytes of the store's files.
 	StoreSize() (int64, error)
 	// SearchPath lists the names in search_path, with $user replaced.

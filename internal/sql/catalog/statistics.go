@@ -66,7 +66,7 @@ func (c *contents) tableStatistics(s *rowSet) {
 }
 
 func (c *Catalog) databaseStatistics(s *rowSet) {
-	row := cells{"datid": number(databaseOID), "datname": c.database()}
+	row := cells{"datid": number(databaseOID), "datname": c.databaseName()}
 	if s.table.Name == "pg_stat_database" {
 		row["numbackends"] = number(len(c.source.Activity()))
 	}

@@ -109,9 +109,9 @@ func (r *Runner) comment(out *stream.Output, tree *syntax.Comment) error {
 }
 
 // commented finds the subject of COMMENT ON. It also returns a relation whose comments are fixed.
-func (r *Runner) commented(o syntax.Object) (s metadata.Subject, builtin *catalog.Relation, err error) {
+func (r *Runner) commented(o syntax.Object) (s catalog.Subject, builtin *catalog.Relation, err error) {
 	if o.Kind == "schema" {
-		return metadata.Subject{o.Name.Name}, nil, r.catalog().CheckSchema(o.Name.Name)
+		return catalog.Subject{o.Name.Name}, nil, r.catalog().CheckSchema(o.Name.Name)
 	}
 	relation, err := r.relation(o.Name)
 	switch {
@@ -125,7 +125,7 @@ func (r *Runner) commented(o syntax.Object) (s metadata.Subject, builtin *catalo
 	if relation.Definition == "" {
 		builtin = relation
 	}
-	return metadata.Subject{relation.Schema, relation.Name, o.Column}, builtin, err
+	return catalog.Subject{relation.Schema, relation.Name, o.Column}, builtin, err
 }
 
 func builtinComment(relation *catalog.Relation, column string) string {

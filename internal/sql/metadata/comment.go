@@ -6,52 +6,57 @@ import (
 	"context"
 	"encoding/json"
 
+	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
 // commentPrefix and a Subject in JSON are a comment's key in the store's metadata.
 const commentPrefix = "comment/"
 
-// Subject is a schema, a relation or a column: three names, of which the last may be empty.
-type Subject [3]string
-
-func (s Subject) key() string {
+func commentKey(s catalog.Subject) string {
 	names, _ := json.Marshal(s) // strings always encode
 	return commentPrefix + string(names)
 }
 
-// Comment returns "" if there is none.
-func Comment(snap *store.Snapshot, s Subject) string {
-	text, _ := snap.Meta(s.key())
-	return text
+// Comments returns every comment.
+func Comments(snap *store.Snapshot) (map[catalog.Subject]string, error) {
+	all := map[catalog.Subject]string{}
+	for _, key := range snap.MetaKeys(commentPrefix) {
+		var s catalog.Subject
+		if err := json.Unmarshal([]byte(key[len(commentPrefix):]), &s); err != nil {
+			return nil, err
+		}
+		all[s], _ = snap.Meta(key)
+	}
+	return all, nil
 }
 
 // SetComment removes the comment if text is empty.
-func SetComment(ctx context.Context, tx *store.Tx, s Subject, text string) error {
+func SetComment(ctx context.Context, tx *store.Tx, s catalog.Subject, text string) error {
 	if text == "" {
-		return tx.DeleteMeta(ctx, s.key())
+		return tx.DeleteMeta(ctx, commentKey(s))
 	}
-	return tx.SetMeta(ctx, s.key(), text)
+	return tx.SetMeta(ctx, commentKey(s), text)
 }
 
 // moveComments gives each comment the subject that move returns, or drops it if that is zero.
-func moveComments(ctx context.Context, tx *store.Tx, move func(*store.Snapshot, Subject) Subject) error {
+func moveComments(ctx context.Context, tx *store.Tx, move func(*store.Snapshot, catalog.Subject) catalog.Subject) error {
 	snap, err := tx.Snapshot()
 	if err != nil {
 		return err
 	}
 	defer snap.Release()
-	for _, key := range snap.MetaKeys(commentPrefix) {
-		var from Subject
-		if err := json.Unmarshal([]byte(key[len(commentPrefix):]), &from); err != nil {
-			return err
-		}
+	comments, err := Comments(snap)
+	if err != nil {
+		return err
+	}
+	for from, text := range comments {
 		to := move(snap, from)
 		if to == from {
 			continue
 		}
-		if err = SetComment(ctx, tx, from, ""); err == nil && to != (Subject{}) {
-			err = SetComment(ctx, tx, to, Comment(snap, from))
+		if err = SetComment(ctx, tx, from, ""); err == nil && to != (catalog.Subject{}) {
+			err = SetComment(ctx, tx, to, text)
 		}
 		if err != nil {
 			return err
@@ -62,9 +67,9 @@ func moveComments(ctx context.Context, tx *store.Tx, move func(*store.Snapshot, 
 
 // DropStrayComments removes the comments of the views that have been dropped.
 func DropStrayComments(ctx context.Context, tx *store.Tx) error {
-	return moveComments(ctx, tx, func(snap *store.Snapshot, s Subject) Subject {
+	return moveComments(ctx, tx, func(snap *store.Snapshot, s catalog.Subject) catalog.Subject {
 		if _, exists := snap.Meta(viewPrefix + s[1]); s[1] != "" && !exists {
-			return Subject{}
+			return catalog.Subject{}
 		}
 		return s
 	})

@@ -85,7 +85,7 @@ func Rename(ctx context.Context, tx *store.Tx, r *catalog.Relation, column int, 
 	if err != nil {
 		return err
 	}
-	return moveComments(ctx, tx, func(_ *store.Snapshot, s Subject) Subject {
+	return moveComments(ctx, tx, func(_ *store.Snapshot, s catalog.Subject) catalog.Subject {
 		if s[0] == r.Schema && s[1] == r.Name {
 			if s[1] = viewName; column >= 0 && s[2] == r.Columns[column].Name {
 				s[2] = name
