@@ -86,6 +86,8 @@ func TestPsqlQueries(t *testing.T) {
 	want := strings.ReplaceAll(strings.Join(groups, "\n"), " ", "|")
 	wantPsql(t, environment, "PREPARE q AS "+grouped+"; EXECUTE q(1000)", "planet|count|max\n"+want+"\n(4 rows)")
 
+	wantPsql(t, environment, "SELECT ssl, version, bits >= 128, current_setting('ssl') FROM pg_stat_ssl WHERE pid = pg_backend_pid()", "t|TLSv1.3|t|on")
+
 	output, err := psql(t, environment, `\set FETCH_COUNT 5`, "SELECT moon FROM moons")
 	if err != nil || !strings.Contains(output, "(13 rows)") {
 		t.Errorf("FETCH_COUNT: %v\n%s", err, output)

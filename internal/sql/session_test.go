@@ -1,6 +1,10 @@
 package sql_test
 
 import (
+	"errors"
+	"strconv"
+	"strings"
+	"sync"
 	"testing"
 
 	"github.com/tpgwire/tpgwire/internal/sql"
@@ -24,4 +28,26 @@ func TestChangesShowInXminAndTheLogPosition(t *testing.T) {
 	if after := c.rows(position)[0]; after == before {
 		t.Errorf("still %s after a commit", after)
 	}
+}
+
+func TestRowLocksMakeUpdatesWaitInsteadOfConflict(t *testing.T) {
+	const sessions, rounds = 4, 25
+	f := newFixture(t, sql.Options{})
+	f.session().load(":counter :is 0 .")
+	var running sync.WaitGroup
+	for range sessions {
+		c := f.session()
+		running.Go(func() {
+			for range rounds {
+				_, began := c.try("BEGIN")
+				old, read := c.try("SELECT object::int FROM quads FOR UPDATE")
+				_, wrote := c.try("SELECT sparql_update('DELETE { ?s ?p ?o } INSERT { ?s ?p ?n } WHERE { ?s ?p ?o }', n => $1::int + 1)", strings.Join(old, ""))
+				if err := errors.Join(began, read, wrote, c.Commit()); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	running.Wait()
+	f.session().expect(strconv.Itoa(sessions*rounds), "SELECT object FROM quads")
 }

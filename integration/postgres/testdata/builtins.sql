@@ -18,3 +18,9 @@ SELECT ssl, version, bits, g.encrypted FROM pg_stat_ssl JOIN pg_stat_gssapi g US
 SELECT count(*) FROM «pg_stat_bgwriter; pg_stat_archiver; pg_stat_wal; pg_statio_user_tables WHERE relname = 'quads'; pg_stat_xact_sys_tables WHERE relname = 'pg_type'»;
 SELECT object_name, collection_type_identifier, data_type, udt_name, dtd_identifier FROM information_schema.element_types WHERE object_name = 'pg_constraint';
 SELECT column_name, udt_name FROM information_schema.column_udt_usage WHERE table_schema = 'public' AND table_name = 'city';
+SELECT * FROM «pg_lock_status() WHERE locktype = 'advisory'; pg_cursor() WHERE name <> ''; pg_timezone_names() WHERE name = 'UTC'; pg_timezone_abbrevs() WHERE abbrev = 'CET'»;
+SELECT status, sender_host FROM pg_stat_get_wal_receiver() WHERE pid IS NOT NULL;
+SELECT pg_stat_get_backend_activity(id), pg_stat_get_backend_client_addr(id), pg_stat_get_backend_start(id) <= now(), pg_stat_get_backend_wait_event(id), pg_stat_get_backend_pid(-1)
+  FROM pg_stat_get_backend_idset() id WHERE pg_stat_get_backend_pid(id) = pg_backend_pid();
+SELECT pg_walfile_name('«0/1000001; 0/2000000; 3A/FF000028»');
+SELECT '{postgres=r*w/postgres,=r/postgres}'::aclitem[] @> '«postgres=r*; postgres=w*; postgres=rw; =r; =w»/postgres'::aclitem;

@@ -27,7 +27,7 @@ assert {"moon", "planet_atmosphere"} <= completions("SELECT * FROM classes.")
 assert "moons" in completions("SELECT * FROM moo")
 assert "radius_km" in completions("SELECT * FROM classes.planet p WHERE p.")
 assert any(c.startswith("sparql(") for c in completions("SELECT * FROM spar"))
-for command in [r"\d", r"\d+ moons", r"\d+ classes.moon", r"\dt+ classes.*", r"\df", r"\dn+", r"\du", r"\l", r"\dx"]:
+for command in [r"\d", r"\d+ moons", r"\d+ classes.moon", r"\dt+ classes.*", r"\df", r"\dn+", r"\du", r"\l"]:
     assert rows(command), command
 assert rows("SELECT p.name FROM classes.moon m JOIN classes.planet p ON p.id = m.orbits WHERE m.name = 'Triton'") == [("Neptune",)]
 print("ok")

@@ -77,6 +77,7 @@ func init() {
 		}
 		return aclItem(c.aclName(a[0]), letters, c.aclName(a[1])), nil
 	})
+	function.Define("aclcontains(aclitem[], aclitem) bool; @>(aclitem[], aclitem) bool", containsACL)
 	function.DefineSet("aclexplode(acl aclitem[]) (grantor oid, grantee oid, privilege_type text, is_grantable bool) stable", explodeACL)
 }
 
@@ -106,8 +107,29 @@ func cutACLName(s string) (role value.Value, rest string) {
 }
 
 func explodeACL(_ *function.Env, a []value.Value) (function.Rows, error) {
-	var rows [][]value.Value
-	for _, item := range a[0].Array().Elems {
+	rows, err := grantsOf(a[0].Array().Elems...)
+	return function.RowsOf(rows), err
+}
+
+func containsACL(_ *function.Env, a []value.Value) (value.Value, error) {
+	held, err := grantsOf(a[0].Array().Elems...)
+	if err != nil {
+		return value.Null, err
+	}
+	wanted, err := grantsOf(a[1])
+	for _, w := range wanted {
+		if !slices.ContainsFunc(held, func(h []value.Value) bool {
+			return slices.EqualFunc(h[:3], w[:3], value.Equal) && (h[3].Bool() || !w[3].Bool())
+		}) {
+			return flag(false), nil
+		}
+	}
+	return flag(true), err
+}
+
+// grantsOf returns the rows of aclexplode.
+func grantsOf(items ...value.Value) (rows [][]value.Value, _ error) {
+	for _, item := range items {
 		grantee, rest := cutACLName(item.Text())
 		letters, rest, ok := strings.Cut(rest, "/")
 		if !ok || strings.Trim(letters, "=*"+privilegeLetters) != "" {
@@ -120,7 +142,7 @@ func explodeACL(_ *function.Env, a []value.Value) (function.Rows, error) {
 			}
 		}
 	}
-	return function.RowsOf(rows), nil
+	return rows, nil
 }
 
 // grantCells describes a grant to everyone, which the views whose names start with

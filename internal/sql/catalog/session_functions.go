@@ -69,9 +69,6 @@ func init() {
 		found, err := c.source.Signal(int32(a[0].Int()), true)
 		return flag(found), err
 	})
-	settings := function.Declare("pg_show_all_settings() record stable")
-	settings.Kind, settings.Bind = function.SetReturning, bindSettings
-	function.Register(settings)
 }
 
 func setConfig(c *Catalog, a []value.Value) (value.Value, error) {
@@ -91,23 +88,4 @@ func setConfig(c *Catalog, a []value.Value) (value.Value, error) {
 	}
 	setting, err := c.source.Setting(name)
 	return text(setting), err
-}
-
-// bindSettings gives a call the columns and the rows of pg_settings.
-func bindSettings(call *function.Call) error {
-	table := Lookup(catalogSchema, "pg_settings")
-	var fields []value.Field
-	for _, column := range table.Columns {
-		fields = append(fields, value.Field{Name: column.Name, Type: column.Type})
-	}
-	call.Result = value.RecordOf(fields)
-	call.Open = func(env *function.Env, _ []value.Value) (function.Rows, error) {
-		c, err := catalogOf(env)
-		if err != nil {
-			return nil, err
-		}
-		rows, err := c.Rows(table)
-		return function.RowsOf(rows), err
-	}
-	return nil
 }

@@ -18,9 +18,15 @@ func init() {
 	each(accesses+" dead_tuples mod_since_analyze ins_since_vacuum vacuum_count autovacuum_count analyze_count autoanalyze_count", "(oid) int8", number(0))
 	each("xact_"+strings.ReplaceAll(accesses, " ", " xact_"), "(oid) int8", number(0))
 	each(`db_xact_commit db_xact_rollback db_blocks_fetched db_blocks_hit db_tuples_returned db_tuples_fetched db_tuples_inserted
-		db_tuples_updated db_tuples_deleted db_deadlocks db_temp_files db_temp_bytes db_conflict_all db_sessions`, "(oid) int8", number(0))
-	each("last_vacuum_time last_autovacuum_time last_analyze_time last_autoanalyze_time db_stat_reset_time", "(oid) timestamptz", value.Null)
-	each("function_calls", "(oid) int8", value.Null)
+		db_tuples_updated db_tuples_deleted db_deadlocks db_temp_files db_temp_bytes db_sessions db_sessions_abandoned
+		db_sessions_fatal db_sessions_killed db_conflict_all db_conflict_bufferpin db_conflict_lock db_conflict_snapshot
+		db_conflict_startup_deadlock db_conflict_tablespace`, "(oid) int8", number(0))
+	each("last_vacuum_time last_autovacuum_time last_analyze_time last_autoanalyze_time db_stat_reset_time db_checksum_last_failure", "(oid) timestamptz", value.Null)
+	each("db_active_time db_session_time db_idle_in_transaction_time db_blk_read_time db_blk_write_time", "(oid) float8", value.NewFloat(0))
+	each("function_calls xact_function_calls db_checksum_failures", "(oid) int8", value.Null)
+	each("function_total_time function_self_time xact_function_total_time xact_function_self_time", "(oid) float8", value.Null)
+	each(`bgwriter_timed_checkpoints bgwriter_requested_checkpoints bgwriter_buf_written_checkpoints bgwriter_buf_written_clean
+		bgwriter_maxwritten_clean buf_alloc buf_fsync_backend buf_written_backend`, "() int8", number(0))
 	each("snapshot_timestamp", "() timestamptz", value.Null)
 	define("pg_stat_get_live_tuples(oid) int8 stable", func(c *Catalog, a []value.Value) (value.Value, error) {
 		r, _, err := c.relation(a[0].OID())
@@ -38,12 +44,15 @@ func init() {
 	function.Define("pg_stat_clear_snapshot() void volatile; pg_stat_force_next_flush() void volatile", function.Constant(void))
 }
 
-// zeroCounters returns 0 for each bigint of a statistics view.
+// zeroCounters returns 0 for each count and time of a statistics view.
 func zeroCounters(t *Table) cells {
 	counters := cells{}
 	for _, column := range t.Columns {
-		if column.Type == value.Int8 {
+		switch column.Type {
+		case value.Int8:
 			counters[column.Name] = number(0)
+		case value.Float8:
+			counters[column.Name] = value.NewFloat(0)
 		}
 	}
 	return counters

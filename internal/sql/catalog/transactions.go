@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -80,6 +81,10 @@ func defineRecovery() {
 	function.Define("pg_is_in_recovery() bool stable", function.Constant(flag(false)))
 	define("pg_current_wal_lsn() pg_lsn volatile; pg_current_wal_insert_lsn() pg_lsn volatile; pg_current_wal_flush_lsn() pg_lsn volatile",
 		func(c *Catalog, _ []value.Value) (value.Value, error) { return number(c.source.ChangeID()), nil })
+	function.Define("pg_walfile_name(pg_lsn) text", func(_ *function.Env, a []value.Value) (value.Value, error) {
+		segment := uint64(a[0].Int()-1) >> 24 // of 16 MB, on the first timeline
+		return text(fmt.Sprintf("%08X%08X%08X", 1, segment>>8, segment&0xFF)), nil
+	})
 	function.Define(`pg_last_wal_receive_lsn() pg_lsn volatile; pg_last_wal_replay_lsn() pg_lsn volatile;
 		pg_last_xact_replay_timestamp() timestamptz volatile`, function.Constant(value.Null))
 	function.Define(`pg_is_wal_replay_paused() bool volatile; pg_get_wal_replay_pause_state() text volatile; pg_wal_replay_pause() void volatile;
