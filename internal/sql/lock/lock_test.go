@@ -36,7 +36,8 @@ func TestRandomTransactions(t *testing.T) {
 				var err error
 				writing := false
 				for i := 0; i < 3 && err == nil; i++ {
-					ok, request := false, Request{Lock{Tag{Kind: Relation, Key: r.Int64N(3)}, Mode(r.IntN(len(modes)))}, r.IntN(2) == 0, r.IntN(8) == 0}
+					var ok bool
+					request := Request{Lock{Tag{Kind: Relation, Key: r.Int64N(3)}, Mode(r.IntN(len(modes)))}, r.IntN(2) == 0, r.IntN(8) == 0}
 					if !writing && r.IntN(5) == 0 {
 						writing, err = o.TakeTurn(false, func() error { store <- struct{}{}; return nil })
 					} else if ok, err = o.Acquire(t.Context(), request); ok {
