@@ -55,10 +55,14 @@ func Raise(ctx context.Context, cause Cause, message string) {
 }
 
 // Take returns the messages that have come since the last call.
-func (l *List) Take() (messages []string) {
+func (l *List) Take() []string {
 	if !l.waiting.Load() {
 		return nil
 	}
+	return l.take()
+}
+
+func (l *List) take() (messages []string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.waiting.Store(false)
