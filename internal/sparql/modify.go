@@ -2,9 +2,7 @@ package sparql
 
 import (
 	"slices"
-	"unsafe"
 
-	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -24,7 +22,7 @@ func (u *updater) modify(snap *store.Snapshot, op *algebra.Modify) error {
 	defer rows.Close()
 
 	deletions, insertions := u.writer(u.tx.Delete), u.writer(u.tx.Insert)
-	waiting := waitingSolutions{budget: budget.From(u.ctx)}
+	waiting := newWaitingSolutions(u.ctx, snap, len(columns.names))
 	defer waiting.release()
 	hasBlanks := slices.ContainsFunc(op.Insert, func(q algebra.Quad) bool {
 		return q.Subject.Term.Kind == rdf.Blank || q.Object.Term.Kind == rdf.Blank
@@ -64,10 +62,8 @@ func (u *updater) modify(snap *store.Snapshot, op *algebra.Modify) error {
 	if err := deletions.flush(); err != nil {
 		return err
 	}
-	for i, count := range waiting.counts {
-		if err := insert(waiting.terms[i*len(columns.names):], count); err != nil {
-			return err
-		}
+	if err := waiting.each(insert); err != nil {
+		return err
 	}
 	return insertions.flush()
 }
@@ -121,25 +117,3 @@ func (c *templateColumns) fill(template []algebra.Quad, solution []rdf.Term, bla
 	}
 	return nil
 }
-
-// waitingSolutions holds solutions under a memory budget.
-type waitingSolutions struct {
-	budget *budget.Budget
-	terms  []rdf.Term
-	counts []uint64
-	taken  int64
-}
-
-func (w *waitingSolutions) add(solution []rdf.Term, count uint64) error {
-	size := 8 + int64(len(solution))*int64(unsafe.Sizeof(rdf.Term{}))
-	for _, t := range solution {
-		size += int64(len(t.Value))
-	}
-	if err := w.budget.Take(size); err != nil {
-		return err
-	}
-	w.terms, w.counts, w.taken = append(w.terms, solution...), append(w.counts, count), w.taken+size
-	return nil
-}
-
-func (w *waitingSolutions) release() { w.budget.Give(w.taken) }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/rdf"
+	"github.com/tpgwire/tpgwire/internal/sparql/syntax"
 	"github.com/tpgwire/tpgwire/internal/store"
 	"github.com/tpgwire/tpgwire/internal/tuning"
 	"github.com/tpgwire/tpgwire/internal/vfs"
@@ -118,6 +119,19 @@ func TestQueriesSpillPastTheirBudget(t *testing.T) {
 			t.Errorf("%s gave %s and %v after %d writes, want %s", text, got, err, writes, want)
 		}
 	}
+}
+
+func TestUpdateSpillsTheSolutionsThatWait(t *testing.T) {
+	s := newStore(t)
+	s.chain(200)
+	request := must(syntax.ParseUpdate("DELETE { ?a :n ?x } INSERT { ?a :with ?y, ?none } WHERE "+pairs, testSyntax))(t)
+	memory := budget.New("the query", 1<<20, nil)
+	tx := must(s.Begin(t.Context(), store.TxOptions{Write: true}))(t)
+	changed := must(Update(budget.With(t.Context(), memory), tx, request, UpdateOptions{}))(t)
+	if check(t, tx.Commit()); changed != 200+200*200 || memory.Used() != 0 {
+		t.Errorf("%d statements changed, and %d bytes are kept", changed, memory.Used())
+	}
+	checkCount(t, s.snapshot(), ":x7 :with ?y FILTER(?y < 150)", 150)
 }
 
 func TestStreamingQueriesDoNotSpill(t *testing.T) {

@@ -31,16 +31,10 @@ func TestLargeUnionLiesInAFileAndFollowsCommits(t *testing.T) {
 	s := overlapping(t, dir, size)
 	memory := budget.New("the query", limit, nil)
 	ctx := budget.With(t.Context(), memory)
-	heap := func() int64 {
-		var stats runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&stats)
-		return int64(stats.HeapAlloc)
-	}
-	before := heap()
+	checkHeap := heapGrowth(t, limit/8)
 	first := must(s.current.Load().UnionAll(ctx))
-	if grown := heap() - before; first.Size() != 2*size || grown > limit/8 || memory.Used() != 0 {
-		t.Fatalf("%d triples keep %d bytes, and %d are still charged", first.Size(), grown, memory.Used())
+	if checkHeap(); first.Size() != 2*size || memory.Used() != 0 {
+		t.Fatalf("%d triples, and %d bytes are still charged", first.Size(), memory.Used())
 	}
 	if runtime.GOOS != "windows" && slices.ContainsFunc(must(os.ReadDir(dir)), func(e os.DirEntry) bool { return strings.HasSuffix(e.Name(), tempSuffix) }) {
 		t.Error("the union's file has a name")
