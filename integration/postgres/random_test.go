@@ -170,9 +170,46 @@ var patterns = grammar{
 	"letter":     `a; a; a; b; b; ab; é; -; `,
 }
 
+// paths yields calls of SQL/JSON paths. In it, $doc stands for the document and $var for a variable.
+var paths = grammar{
+	"start": `SELECT '$mode$any'::jsonpath; SELECT jsonb_path_query_array('$json', '$mode$expr', '{"X": [1, "a"], "Y": 2}');
+		SELECT jsonb_path_query_array('$json', '$mode$doc$step$step', '{"X": 1, "Y": 2}', true); SELECT jsonb_path_query('$json', '$mode$doc$step', '{"X": "a", "Y": 0}');
+		SELECT jsonb_path_match('$json', '$mode$pred', '{"X": null, "Y": 1}'); SELECT jsonb_path_exists('$json', '$mode$doc$step$step', '{"X": [], "Y": 1}', $silent)`,
+	"silent": `true; false`,
+	"mode":   `; ; strict /**/; lax /**/`,
+	"doc":    `$`,
+	"var":    `$X; $"Y"`,
+	"any":    `$expr; $pred`,
+	"json0":  `1; 2.50; -3; "a"; "ab"; "1.5"; null; true; []; {}`,
+	"json":   `[$json, $json]; [$json, $json, $json]; {"a": $json}; {"a": $json, "b": $json}; {"a": [$json, $json], "b": {"a": $json}}`,
+	"value":  `1; 2.5; 0; "a"; null; true; $var; -1`,
+	"expr0":  `$doc; $doc$step0; $doc$step0$step0`,
+	"expr":   `$doc$step; $doc$step$step; $doc$step0$step0$step; $expr $operator $value; ($expr + 1) $operator $expr; -$expr`,
+	"step0":  `.a; .a; .b; ."a"; .*; [*]; [*]; [0]; [last]; [1 to last, 0]; [last - 2 to 1]; .**; .**{1}; .**{2 to last}; .**{last}`,
+	"step":   `$step0; ? ($test); ? ($test); [$value]; .type(); .size(); .abs(); .floor(); .ceiling(); .double(); .keyvalue().value`,
+	"test0":  `@ $compare $value; @$step0 $compare $value; @$step0 $compare $doc$step0`,
+	"test": `$test && $test; $test || $test; !($test); ($test) is unknown; exists (@$step); @ starts with "a"; @$step0 like_regex "^A." flag "i";
+		@ $operator 2 $compare 1`,
+	"pred":     `$expr $compare $value; $expr $compare $expr; exists ($expr); ($expr > 1 || $expr == "a") && !($expr < 3); $expr starts with $var`,
+	"operator": `+; -; *; /; %`,
+	"compare":  `==; !=; <>; <; <=; >; >=`,
+}
+
+// templates yields texts and formats that differ in what stands between their fields.
+var templates = grammar{
+	"start": `SELECT to_timestamp('2022$gap$zero$digit$gap$day$gap$small$gap$day', 'YYYY$literalMM$literalDD$literalHH24$literalMI');
+		SELECT to_date('$gap$year$gapMar$gap$day', '$exact$literalYYYY$literalMon$literalDD');
+		SELECT to_timestamp('2020 11$gap$gap$zero$digit$gap$day', 'YYYY HH24$literalTZH$literalTZM')`,
+	"gap":     `; -; -; /; T; x; --; ' || chr(32) || '; ' || '  ' || '; ' || ' - ' || '`,
+	"literal": `; -; -; :; "T"; "-"; "at"; _; --; x; /-/`,
+	"zero":    `0`,
+	"year":    `2021`,
+	"exact":   `; ; ; FX`,
+}
+
 func randomSuites(seed uint64, count int) []suite {
-	all := []suite{{name: "random_expressions"}, {name: "random_queries"}, {name: "random_patterns"}}
-	for i, g := range []grammar{expressions, queries, patterns} {
+	all := []suite{{name: "random_expressions"}, {name: "random_queries"}, {name: "random_patterns"}, {name: "random_paths"}, {name: "random_templates"}}
+	for i, g := range []grammar{expressions, queries, patterns, paths, templates} {
 		r := rand.New(rand.NewPCG(seed, uint64(i)))
 		for range count {
 			all[i].statements = append(all[i].statements, g.generate(r, "start", 2+r.IntN(3)))

@@ -125,7 +125,7 @@ func repeat(sub *Node, least, most int, preference Preference) *Node {
 	if preference != Indifferent {
 		n.preference, n.wants = preference, n.wants|uint8(preference)
 	}
-	n.steps = min(max(least, most, 1)*(sub.steps+1)+1, maxSteps+1)
+	n.steps = min(max(least, most, 1)*max(sub.steps, 1)+max(most-least, 2), maxSteps+1)
 	return n
 }
 

@@ -5,6 +5,8 @@ package sqlerr
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 )
 
 // Error is an error with a SQLSTATE.
@@ -23,13 +25,26 @@ type Error struct {
 // New returns an error with a formatted message. An operand of %w becomes
 // its cause.
 func New(code Code, format string, args ...any) *Error {
-	err := fmt.Errorf(format, args...)
+	err := fmt.Errorf(format, shortened(args)...)
 	return &Error{Code: code, Message: err.Error(), Cause: errors.Unwrap(err)}
+}
+
+// maxQuoted is the most of a user's value that a message repeats.
+const maxQuoted = 4096
+
+func shortened(args []any) []any {
+	for i, arg := range args {
+		if s, ok := arg.(string); ok && len(s) > maxQuoted {
+			args = slices.Clone(args)
+			args[i] = strings.ToValidUTF8(s[:maxQuoted], "") + "…"
+		}
+	}
+	return args
 }
 
 // Unsupported returns error 0A000, saying that what is described is not supported.
 func Unsupported(format string, args ...any) *Error {
-	return New(FeatureNotSupported, "%s is not supported", fmt.Sprintf(format, args...))
+	return New(FeatureNotSupported, "%s is not supported", fmt.Sprintf(format, shortened(args)...))
 }
 
 func (e *Error) Error() string { return e.Message }

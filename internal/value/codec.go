@@ -1,6 +1,7 @@
 package value
 
 import (
+	"context"
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
@@ -18,6 +19,8 @@ type Format struct {
 	ByteaEscape bool
 	// Objects names the values of regclass and its kin; without it they are numbers.
 	Objects Objects
+	// Statement, if set, ends the reading or writing of a large value, and has its memory budget.
+	Statement context.Context
 }
 
 // Objects translates between the OIDs and the names of catalog objects. The
@@ -44,11 +47,13 @@ type codec struct {
 	appendText   func(dst []byte, v Value, t *Type, f *Format) []byte
 	parseText    func(s string, t *Type, f *Format) (Value, error)
 	appendBinary func(dst []byte, v Value, t *Type) []byte
-	parseBinary  func(b []byte, t *Type) (Value, error)
+	// parseBinary is nil for arrays and strings.
+	parseBinary func(b []byte, t *Type) (Value, error)
 }
 
 // AppendText appends v, which is not NULL, in the text format of its type.
-// It panics with a *sqlerr.Error on records so nested that escapes explode.
+// It panics with a *sqlerr.Error on records so nested that escapes explode, and
+// when Format.Statement ends or has no memory for the text of an array or a record.
 func AppendText(dst []byte, v Value, t *Type, f *Format) []byte {
 	return t.codec.appendText(dst, v, t, f.orDefault())
 }
@@ -76,9 +81,17 @@ func AppendBinary(dst []byte, v Value, t *Type) []byte {
 
 // ParseBinary reads a value of type t from its binary format. The result
 // does not keep b.
-func ParseBinary(b []byte, t *Type) (Value, error) {
-	if t.Size > 0 && t != Name && t != ACLItem && t != Void && len(b) != int(t.Size) {
+func ParseBinary(b []byte, t *Type) (Value, error) { return defaultFormat.ParseBinary(b, t) }
+
+// ParseBinary is the function of that name, within the limits of f.Statement.
+func (f *Format) ParseBinary(b []byte, t *Type) (Value, error) {
+	switch {
+	case t.Size > 0 && t != Name && t != ACLItem && t != Void && len(b) != int(t.Size):
 		return Null, errBinary(t)
+	case t.IsArray():
+		return parseBinaryArray(b, t, f)
+	case t.codec == &stringCodec:
+		return parseBinaryString(b, t, f)
 	}
 	return t.codec.parseBinary(b, t)
 }

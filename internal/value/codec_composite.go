@@ -2,6 +2,7 @@ package value
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
@@ -9,9 +10,10 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value/quota"
 )
 
-var arrayCodec = codec{appendArray, parseArray, appendBinaryArray, parseBinaryArray}
+var arrayCodec = codec{appendArray, parseArray, appendBinaryArray, nil}
 
 // The vectors are arrays that start at 0 and are written with spaces.
 var vectorCodec = codec{
@@ -25,18 +27,15 @@ var vectorCodec = codec{
 		return dst
 	},
 	parseText: func(s string, t *Type, f *Format) (Value, error) {
-		var elems []Value
+		p := arrayParser{elem: t.Elem, format: f}
 		for word := range strings.FieldsSeq(s) {
-			e, err := ParseText(word, t.Elem, f)
-			if err != nil {
+			if err := p.add([]byte(word)); err != nil {
 				return Null, err
 			}
-			elems = append(elems, e)
 		}
-		return NewVector(elems), nil
+		return NewVector(p.elems), nil
 	},
 	appendBinary: appendBinaryArray,
-	parseBinary:  parseBinaryArray,
 }
 
 // NewVector returns an int2vector or an oidvector. It keeps elems.
@@ -51,7 +50,7 @@ var recordCodec = codec{
 				dst = append(dst, ',')
 			}
 			if start := len(dst); !field.IsNull() {
-				dst = AppendText(dst, field, t.Fields[i].Type, f)
+				dst = appendPart(dst, field, t.Fields[i].Type, f)
 				if len(dst) == start || bytes.ContainsAny(dst[start:], `"\(),`+space) {
 					dst = quoteTail(dst, start, true)
 				}
@@ -70,6 +69,17 @@ var recordCodec = codec{
 	},
 	parseBinary: func([]byte, *Type) (Value, error) { return Null, errRecordInput() },
 }
+
+// appendPart is AppendText for an element or a field. Many may share one large value.
+func appendPart(dst []byte, v Value, t *Type, f *Format) []byte {
+	meter := quota.NewMeter(f.Statement, max(len(dst)-partOverhead, 0))
+	dst = AppendText(dst, v, t, f)
+	meter.Reach(len(dst))
+	return dst
+}
+
+// partOverhead covers the punctuation between two parts, so that no step of a Meter falls between them.
+const partOverhead = 16
 
 func errRecordInput() error { return sqlerr.Unsupported("input of anonymous composite types") }
 
@@ -140,7 +150,7 @@ func appendElements(dst []byte, a Array, t *Type, f *Format) []byte {
 		return append(dst, "NULL"...)
 	}
 	start := len(dst)
-	dst = AppendText(dst, a.Elems[0], t, f)
+	dst = appendPart(dst, a.Elems[0], t, f)
 	if text := dst[start:]; len(text) == 0 || bytes.ContainsAny(text, `"\{},`+space) || bytes.EqualFold(text, []byte("null")) {
 		return quoteTail(dst, start, false)
 	}
@@ -153,6 +163,7 @@ type arrayParser struct {
 	format     *Format
 	elems      []Value
 	dims       []Dim
+	size       int
 }
 
 func (p *arrayParser) malformed() error {
@@ -169,6 +180,9 @@ func parseArray(s string, t *Type, f *Format) (Value, error) {
 	p := arrayParser{text: s, rest: s, elem: t.Elem, format: f}
 	var declared []Dim
 	for p.eat("[") {
+		if len(declared) == MaxDims {
+			return Null, errTooManyDims()
+		}
 		bounds, rest, _ := strings.Cut(p.rest, "]")
 		from, to, ok := strings.Cut(bounds, ":")
 		if !ok {
@@ -254,8 +268,7 @@ func (p *arrayParser) element() error {
 				return p.malformed()
 			}
 			if literal == 0 && bytes.EqualFold(text, []byte("null")) {
-				p.elems = append(p.elems, Null)
-				return nil
+				return p.keep(Null)
 			}
 			return p.add(text)
 		default:
@@ -267,8 +280,18 @@ func (p *arrayParser) element() error {
 
 func (p *arrayParser) add(text []byte) error {
 	v, err := ParseText(string(text), p.elem, p.format)
-	p.elems = append(p.elems, v)
-	return err
+	if err != nil {
+		return err
+	}
+	return p.keep(v)
+}
+
+func (p *arrayParser) keep(v Value) error {
+	before := p.size
+	if p.elems, p.size = append(p.elems, v), p.size+v.Size(); p.size/quota.Step > before/quota.Step {
+		return quota.Admit(p.format.Statement, p.size)
+	}
+	return nil
 }
 
 func appendInt32(dst []byte, n int) []byte { return binary.BigEndian.AppendUint32(dst, uint32(n)) }
@@ -301,7 +324,7 @@ func appendBinaryArray(dst []byte, v Value, t *Type) []byte {
 	return dst
 }
 
-func parseBinaryArray(b []byte, t *Type) (Value, error) {
+func parseBinaryArray(b []byte, t *Type, f *Format) (Value, error) {
 	short := false
 	word := func() int {
 		if short = short || len(b) < 4; short {
@@ -325,22 +348,23 @@ func parseBinaryArray(b []byte, t *Type) (Value, error) {
 			return Null, errBinary(t)
 		}
 	}
-	elems := make([]Value, count)
-	for i := range elems {
+	p := arrayParser{format: f}
+	for range count {
 		size := word()
 		if short || size < -1 || size > len(b) {
 			return Null, errBinary(t)
 		}
+		v, err := Null, error(nil)
 		if size >= 0 {
-			var err error
-			if elems[i], err = ParseBinary(b[:size], t.Elem); err != nil {
-				return Null, err
-			}
+			v, err = f.ParseBinary(b[:size], t.Elem)
 			b = b[size:]
+		}
+		if err = cmp.Or(err, p.keep(v)); err != nil {
+			return Null, err
 		}
 	}
 	if short || len(b) > 0 {
 		return Null, errBinary(t)
 	}
-	return NewArrayDims(elems, dims), nil
+	return NewArrayDims(p.elems, dims), nil
 }

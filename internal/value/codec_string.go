@@ -6,9 +6,12 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value/jsonpath"
 	"github.com/tpgwire/tpgwire/internal/value/jsontext"
+	"github.com/tpgwire/tpgwire/internal/value/quota"
 )
 
 // MaxNameLength is the most bytes that a name holds.
@@ -50,27 +53,28 @@ var stringCodec = codec{
 	appendText: func(dst []byte, v Value, _ *Type, _ *Format) []byte { return append(dst, v.Text()...) },
 	parseText:  parseString,
 	appendBinary: func(dst []byte, v Value, t *Type) []byte {
-		if t == JSONB {
+		if t == JSONB || t == JSONPath {
 			dst = append(dst, jsonbVersion)
 		}
 		return append(dst, v.Text()...)
 	},
-	parseBinary: func(b []byte, t *Type) (Value, error) {
-		if t == JSONB {
-			if len(b) == 0 || b[0] != jsonbVersion {
-				return Null, errBinary(t)
-			}
-			b = b[1:]
-		}
-		s := string(b)
-		if err := CheckEncoding(s); err != nil {
-			return Null, err
-		}
-		return parseString(s, t, nil)
-	},
 }
 
-func parseString(s string, t *Type, _ *Format) (Value, error) {
+func parseBinaryString(b []byte, t *Type, f *Format) (Value, error) {
+	if t == JSONB || t == JSONPath {
+		if len(b) == 0 || b[0] != jsonbVersion {
+			return Null, errBinary(t)
+		}
+		b = b[1:]
+	}
+	s := string(b)
+	if err := CheckEncoding(s); err != nil {
+		return Null, err
+	}
+	return parseString(s, t, f)
+}
+
+func parseString(s string, t *Type, f *Format) (Value, error) {
 	switch t {
 	case Bpchar:
 		return NewPadded(s), nil
@@ -78,11 +82,19 @@ func parseString(s string, t *Type, _ *Format) (Value, error) {
 		return NewText(TruncateName(s)), nil
 	case Void:
 		return NewText(""), nil
-	case JSON, JSONB:
-		if err := jsontext.Check(s); err != nil || t == JSON {
-			return NewText(s), err
+	case JSONPath:
+		path, err := jsonpath.Parse(s)
+		if err != nil {
+			return Null, err
 		}
-		return NewJSONB(s)
+		return NewText(path.String()), nil
+	case JSON, JSONB:
+		meter := quota.NewMeter(f.Statement, 0)
+		if t == JSON {
+			return NewText(s), jsontext.Check(&meter, s)
+		}
+		canonical, err := jsontext.AppendCanonical(&meter, nil, s)
+		return NewCanonicalJSONB(unsafe.String(unsafe.SliceData(canonical), len(canonical))), err
 	}
 	if t.Category == CategoryPseudo {
 		return Null, sqlerr.New(sqlerr.FeatureNotSupported, "cannot accept a value of type %s", t)

@@ -69,6 +69,8 @@ var (
 	Numeric     = define(1700, 1231, "numeric", "numeric", -1, CategoryNumeric)
 	UUID        = define(2950, 2951, "uuid", "uuid", 16, CategoryUser)
 	JSONB       = define(3802, 3807, "jsonb", "jsonb", -1, CategoryUser)
+	// JSONPath is held as its canonical text.
+	JSONPath = define(4072, 4073, "jsonpath", "jsonpath", -1, CategoryUser)
 	// Term is an RDF term, held as text: the result of iri() and literal().
 	Term = define(16300, 16301, "term", "term", -1, CategoryUser)
 )
@@ -191,5 +193,5 @@ func (t *Type) Comparable() bool {
 	if t.IsArray() {
 		t = t.Elem
 	}
-	return t != JSON && t != Void
+	return t != JSON && t != JSONPath && t != Void
 }

@@ -27,7 +27,6 @@ import (
 	"unsafe"
 
 	"github.com/tpgwire/tpgwire/internal/value/datetime"
-	"github.com/tpgwire/tpgwire/internal/value/jsontext"
 	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
@@ -104,12 +103,14 @@ func NewPadded(s string) Value {
 	return v
 }
 
-// NewJSONB returns the jsonb of valid JSON text.
-func NewJSONB(s string) (Value, error) {
-	canonical, err := jsontext.AppendCanonical(nil, jsontext.Trim(s))
-	v := NewText(string(canonical))
+// NewJSONB returns the jsonb of a JSON text.
+func NewJSONB(s string) (Value, error) { return ParseText(s, JSONB, nil) }
+
+// NewCanonicalJSONB returns the jsonb of a text that is another's, or a part of that.
+func NewCanonicalJSONB(s string) Value {
+	v := NewText(s)
 	v.meta = uint64(kindJSONB)
-	return v, err
+	return v
 }
 
 // Text is the inverse of NewText, NewPadded and NewJSONB; NULL gives "".

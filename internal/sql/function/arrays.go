@@ -7,6 +7,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/quota"
 )
 
 // valueSize is the size of a value.Value without what it points to.
@@ -33,27 +34,29 @@ func init() {
 		return reshaped(a, append([]value.Value{v}, a.Elems...))
 	}))
 	define("array_cat", array, array, concatenateArrays)
-	Define("array_remove("+array+", "+element+") "+array+" lax", try2(func(a, unwanted value.Value) (value.Value, error) {
+	defineMetered("array_remove("+array+", "+element+") "+array+" lax", func(env *Env, args []value.Value) (value.Value, error) {
+		a := args[0]
 		if a.IsNull() {
 			return a, nil
 		}
 		if len(a.Array().Dims) > 1 {
 			return value.Null, sqlerr.Unsupported("removing elements from multidimensional arrays")
 		}
-		return reshaped(a.Array(), slices.DeleteFunc(slices.Clone(a.Array().Elems), func(e value.Value) bool { return value.Equal(e, unwanted) }))
-	}))
-	Define("array_replace("+array+", "+element+", "+element+") "+array+" lax", fn3(func(a, from, to value.Value) value.Value {
+		return reshaped(a.Array(), slices.DeleteFunc(slices.Clone(a.Array().Elems), func(e value.Value) bool { return env.compare(e, args[1]) == 0 }))
+	})
+	defineMetered("array_replace("+array+", "+element+", "+element+") "+array+" lax", func(env *Env, args []value.Value) (value.Value, error) {
+		a, from, to := args[0], args[1], args[2]
 		if a.IsNull() {
-			return a
+			return a, nil
 		}
-		elems := slices.Clone(a.Array().Elems)
+		elems, added, size := slices.Clone(a.Array().Elems), 0, to.Size()
 		for i, e := range elems {
-			if value.Equal(e, from) {
-				elems[i] = to
+			if env.compare(e, from) == 0 {
+				elems[i], added = to, added+size
 			}
 		}
-		return value.NewArrayDims(elems, a.Array().Dims)
-	}))
+		return value.NewArrayDims(elems, a.Array().Dims), env.admit(added)
+	})
 	Define("trim_array(anyarray, int4) anyarray", try2(func(a value.Array, n int) (value.Value, error) {
 		d, _ := dimension(a, 1)
 		if n < 0 || n > d.Len {
@@ -103,24 +106,31 @@ func defineArrayShapes() {
 	}))
 }
 
+// compare is value.Compare for the loops of a metered function.
+func (env *Env) compare(a, b value.Value) int {
+	env.meter.Spend(a.Size() + b.Size())
+	return value.Compare(a, b)
+}
+
 // countShared returns how many elements of b are also in a. NULL is in nothing.
-func countShared(a, b value.Array) (shared int) {
-	sorted := slices.SortedFunc(slices.Values(a.Elems), value.Compare)
+func (env *Env) countShared(a, b value.Array) (shared int) {
+	sorted := slices.Clone(a.Elems)
+	slices.SortFunc(sorted, env.compare)
 	for _, e := range b.Elems {
-		if _, found := slices.BinarySearchFunc(sorted, e, value.Compare); found && !e.IsNull() {
+		if _, found := slices.BinarySearchFunc(sorted, e, env.compare); found && !e.IsNull() {
 			shared++
 		}
 	}
 	return shared
 }
 
-func positions(a value.Array, wanted value.Value, from int) ([]value.Value, error) {
+func (env *Env) positions(a value.Array, wanted value.Value, from int) ([]value.Value, error) {
 	if len(a.Dims) > 1 {
 		return nil, sqlerr.Unsupported("searching for elements in multidimensional arrays")
 	}
 	var found []value.Value
 	for i, e := range a.Elems {
-		if at := a.Dims[0].Lower + i; at >= from && value.Equal(e, wanted) {
+		if at := a.Dims[0].Lower + i; at >= from && env.compare(e, wanted) == 0 {
 			found = append(found, box(at))
 		}
 	}
@@ -128,24 +138,28 @@ func positions(a value.Array, wanted value.Value, from int) ([]value.Value, erro
 }
 
 func defineArraySearches() {
-	contains := fn2(func(a, b value.Array) bool { return countShared(a, b) == len(b.Elems) })
+	contains := metered(func(env *Env, a []value.Value) (value.Value, error) {
+		return box(env.countShared(a[0].Array(), a[1].Array()) == len(a[1].Array().Elems)), nil
+	})
 	Define("@>(anyarray, anyarray) bool", contains)
 	Define("<@(anyarray, anyarray) bool", swapped(contains))
-	Define("&&(anyarray, anyarray) bool", fn2(func(a, b value.Array) bool { return countShared(a, b) > 0 }))
-	Define(prefixes("array_position", "anycompatiblearray anycompatible int4", 2, "int4 lax"), func(_ *Env, a []value.Value) (value.Value, error) {
+	defineMetered("&&(anyarray, anyarray) bool", func(env *Env, a []value.Value) (value.Value, error) {
+		return box(env.countShared(a[0].Array(), a[1].Array()) > 0), nil
+	})
+	defineMetered(prefixes("array_position", "anycompatiblearray anycompatible int4", 2, "int4 lax"), func(env *Env, a []value.Value) (value.Value, error) {
 		if len(a) > 2 && a[2].IsNull() && len(a[0].Array().Elems) > 0 {
 			return value.Null, sqlerr.New(sqlerr.NullValueNotAllowed, "initial position must not be null")
 		}
-		found, err := positions(a[0].Array(), a[1], optional(a, 2, math.MinInt))
+		found, err := env.positions(a[0].Array(), a[1], optional(a, 2, math.MinInt))
 		return optional(found, 0, value.Null), err
 	})
-	Define("array_positions(anycompatiblearray, anycompatible) int4[] lax", try2(func(a, wanted value.Value) (value.Value, error) {
-		if a.IsNull() {
-			return a, nil
+	defineMetered("array_positions(anycompatiblearray, anycompatible) int4[] lax", func(env *Env, a []value.Value) (value.Value, error) {
+		if a[0].IsNull() {
+			return a[0], nil
 		}
-		found, err := positions(a.Array(), wanted, math.MinInt)
+		found, err := env.positions(a[0].Array(), a[1], math.MinInt)
 		return value.NewArray(found), err
-	}))
+	})
 }
 
 // reshaped returns elems with the lower bound of a, which has one dimension or none.
@@ -197,7 +211,7 @@ func fillArray(env *Env, a []value.Value) (value.Value, error) {
 	dims, count := make([]value.Dim, len(lengths)), min(len(lengths), 1)
 	for i, length := range lengths {
 		dims[i] = value.Dim{Lower: optional(lowers, i, 1), Len: int(length.Int())}
-		if count *= dims[i].Len; count < 0 || count > maxValueSize || i == value.MaxDims {
+		if count *= dims[i].Len; count < 0 || count > quota.MaxBytes || i == value.MaxDims {
 			return value.Null, sqlerr.New(sqlerr.ProgramLimitExceeded, "array size exceeds the maximum allowed")
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"crypto/sha512"
 	"encoding/base64"
 	"encoding/hex"
-	"fmt"
 	"hash"
 	"strings"
 
@@ -27,12 +26,6 @@ func init() {
 	}
 	Define("encode(bytea, text) text", try2(encode))
 	Define("decode(text, text) bytea", try2(decode))
-	Define("get_byte(bytea, int4) int4", try2(func(s string, i int) (int, error) {
-		if i < 0 || i >= len(s) {
-			return 0, sqlerr.New(sqlerr.ArraySubscriptError, "index %d out of valid range, 0..%d", i, len(s)-1)
-		}
-		return int(s[i]), nil
-	}))
 	Define("gen_random_uuid() uuid volatile", func(*Env, []value.Value) (value.Value, error) {
 		var id [16]byte
 		rand.Read(id[:])
@@ -60,7 +53,7 @@ func encode(s, encoding string) (string, error) {
 	case "escape":
 		for _, c := range []byte(strings.ReplaceAll(s, `\`, `\\`)) {
 			if c == 0 || c >= 0x80 {
-				out = fmt.Appendf(out, `\%03o`, c)
+				out = append(out, '\\', '0'+c>>6, '0'+c>>3&7, '0'+c&7)
 			} else {
 				out = append(out, c)
 			}
@@ -71,6 +64,8 @@ func encode(s, encoding string) (string, error) {
 	return string(out), nil
 }
 
+var withoutSpace = strings.NewReplacer(" ", "", "\t", "", "\n", "", "\r", "")
+
 func decode(s, encoding string) (value.Value, error) {
 	switch strings.ToLower(encoding) {
 	case "hex":
@@ -78,7 +73,7 @@ func decode(s, encoding string) (value.Value, error) {
 	case "escape":
 		return value.ParseText(s, value.Bytea, nil)
 	case "base64":
-		b, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(s), ""))
+		b, err := base64.StdEncoding.DecodeString(withoutSpace.Replace(s))
 		if err != nil {
 			return value.Null, sqlerr.New(sqlerr.InvalidParameterValue, "%w", err)
 		}

@@ -3,6 +3,7 @@ package function
 import (
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/quota"
 )
 
 // Context tells how willing a place in a query is to convert a value.
@@ -84,7 +85,7 @@ func findCast(from, to *value.Type, context Context) (cast, bool) {
 		c, ok := findCast(from.Elem, to.Elem, context)
 		if each := c.convert; each != nil {
 			c.convert = func(env *Env, v value.Value) (value.Value, error) {
-				return value.MapArray(v, func(e value.Value) (value.Value, error) { return each(env, e) })
+				return env.mapArray(v, each)
 			}
 		}
 		return c, ok
@@ -96,13 +97,26 @@ func findCast(from, to *value.Type, context Context) (cast, bool) {
 	return cast{}, false
 }
 
+func (env *Env) mapArray(v value.Value, convert conversion) (_ value.Value, err error) {
+	defer quota.Catch(&err)
+	meter, size := quota.NewMeter(env.Context, 0), 0
+	return value.MapArray(v, func(e value.Value) (value.Value, error) {
+		converted, err := convert(env, e)
+		size += converted.Size()
+		meter.Spend(e.Size())
+		meter.Reach(size)
+		return converted, err
+	})
+}
+
 // throughText writes a value as one type and reads it as another.
 func throughText(from, to *value.Type) cast {
-	c := cast{convert: func(env *Env, v value.Value) (value.Value, error) {
+	c := cast{convert: func(env *Env, v value.Value) (_ value.Value, err error) {
+		defer quota.Catch(&err)
 		if from == value.Unknown {
-			return value.ParseText(v.Text(), to, &env.Format)
+			return value.ParseText(v.Text(), to, env.format())
 		}
-		return value.ParseText(value.String(v, from, &env.Format), to, &env.Format)
+		return value.ParseText(value.String(v, from, env.format()), to, env.format())
 	}}
 	if writingVaries(from) || writingVaries(to) && readingVaries(to) {
 		c.volatility = Stable

@@ -145,7 +145,7 @@ func defineStringCasts() {
 		_, err := fitInteger(n, true, value.Char)
 		return value.NewChar(byte(n)), err
 	}))
-	defineCast(value.JSON, value.JSONB, Assignment, Immutable, tryVia(value.NewJSONB))
+	defineCast(value.JSON, value.JSONB, Assignment, Immutable, func(env *Env, v value.Value) (value.Value, error) { return env.jsonb(v.Text()) })
 	defineCast(value.JSONB, value.JSON, Assignment, Immutable, via(same))
 }
 

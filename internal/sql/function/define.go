@@ -84,11 +84,14 @@ func DefineSet(signatures string, open OpenFunc) {
 	add(signatures, func(f *Func) { f.Kind, f.Open = SetReturning, open })
 }
 
-// defineTyped is Define for a function that needs its call's types.
+// defineMetered is Define for a function that uses Env.meter.
+func defineMetered(signatures string, eval EvalFunc) { Define(signatures, metered(eval)) }
+
+// defineTyped is defineMetered for a function that needs its call's types.
 func defineTyped(signatures string, eval func(env *Env, args []value.Value, types []*value.Type) (value.Value, error)) {
 	add(signatures, func(f *Func) {
 		f.Bind = func(c *Call) error {
-			c.Eval = func(env *Env, args []value.Value) (value.Value, error) { return eval(env, args, c.Args) }
+			c.Eval = metered(func(env *Env, args []value.Value) (value.Value, error) { return eval(env, args, c.Args) })
 			return nil
 		}
 	})

@@ -1,6 +1,8 @@
 package function
 
 import (
+	"unicode/utf8"
+
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
 	"github.com/tpgwire/tpgwire/internal/value/charset"
@@ -18,7 +20,7 @@ func init() {
 	}))
 	Define("length(bytea, name) int4 stable", try2(func(encoded, from string) (int, error) {
 		text, err := decodeFrom(encoded, from)
-		return len([]rune(text)), err
+		return utf8.RuneCountInString(text), err
 	}))
 	Define("pg_encoding_to_char(int4) name stable", fn1(func(id int) string {
 		if c := charset.ByID(id); c != nil {

@@ -7,12 +7,13 @@ import (
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/budget"
-	"github.com/tpgwire/tpgwire/internal/sql/function/pgpattern"
-	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
 	"github.com/tpgwire/tpgwire/internal/value/ctype"
 	"github.com/tpgwire/tpgwire/internal/value/datetime"
+	"github.com/tpgwire/tpgwire/internal/value/jsonpath"
 	"github.com/tpgwire/tpgwire/internal/value/numeric"
+	"github.com/tpgwire/tpgwire/internal/value/pgpattern"
+	"github.com/tpgwire/tpgwire/internal/value/quota"
 )
 
 // Env is what functions know of a session, and their scratch space. A session
@@ -27,12 +28,14 @@ type Env struct {
 
 	// locale is that of the running call; see Call.InLocale.
 	locale ctype.Locale
+	meter  quota.Meter
 	random *rand.Rand
 	// Patterns are mostly constant, so a session remembers the last few.
 	regexes   [ctype.ASCII + 1]memo[pgpattern.Regex]
 	similar   memo[string]
 	templates memo[datetime.Template]
 	pictures  memo[*numeric.Picture]
+	paths     memo[*jsonpath.Path]
 	zones     memo[*datetime.Zone]
 }
 
@@ -46,24 +49,25 @@ func (env *Env) context() context.Context {
 // charge counts memory that is kept until the statement ends.
 func (env *Env) charge(bytes int) error { return budget.From(env.context()).Take(int64(bytes)) }
 
-// maxValueSize is PostgreSQL's limit on a string or an array, in bytes.
-const maxValueSize = 1<<30 - 1
+// admit checks that a value of this size may be built.
+func (env *Env) admit(bytes int) error { return quota.Admit(env.Context, bytes) }
 
-// admit checks that a value of this size may be built. Whoever keeps the
-// value charges for it.
-func (env *Env) admit(bytes int) error {
-	const small = 1 << 16
-	if bytes < small {
-		return nil
+// format holds reading and writing to the statement's time and memory. Writing
+// ends by a panic, so it belongs in a metered function.
+func (env *Env) format() *value.Format {
+	if env.Statement != env.Context {
+		env.Statement = env.Context
 	}
-	if bytes > maxValueSize {
-		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a value of %d bytes is over the limit of 1 GiB", bytes)
+	return &env.Format
+}
+
+// metered lets eval use env.meter.
+func metered(eval EvalFunc) EvalFunc {
+	return func(env *Env, args []value.Value) (_ value.Value, err error) {
+		defer quota.Catch(&err)
+		env.meter = quota.NewMeter(env.Context, 0)
+		return eval(env, args)
 	}
-	if err := env.charge(bytes); err != nil {
-		return err
-	}
-	budget.From(env.context()).Give(int64(bytes))
-	return env.context().Err()
 }
 
 // memo keeps what was compiled from a text and its options. It starts afresh

@@ -52,7 +52,7 @@ func (env *Env) join(separator string, values []value.Value, types []*value.Type
 	before := ""
 	for i, v := range values {
 		if !v.IsNull() {
-			out, before = value.AppendText(append(out, before...), v, types[i], &env.Format), separator
+			out, before = value.AppendText(append(out, before...), v, types[i], env.format()), separator
 		}
 		if err := env.admit(len(out)); err != nil {
 			return value.Null, err
@@ -69,27 +69,29 @@ func quoteLiteral(s string) string {
 	return quoted
 }
 
+const maxNameParts = 1000
+
 // SplitName reads a qualified name as SQL does, and returns its parts and
 // what follows. The parts are nil if it is malformed.
 func SplitName(s string) (names []string, rest string) {
 	for more := true; more; s, more = strings.CutPrefix(strings.TrimSpace(s), ".") {
 		name := ""
 		if s = strings.TrimSpace(s); strings.HasPrefix(s, `"`) {
+			quoted := s
 			for strings.HasPrefix(s, `"`) {
-				part, after, closed := strings.Cut(s[1:], `"`)
-				if !closed {
-					return nil, s
+				var closed bool
+				if _, s, closed = strings.Cut(s[1:], `"`); !closed {
+					return nil, quoted
 				}
-				name, s = name+`"`+part, after
 			}
-			name = name[1:]
+			name = strings.ReplaceAll(quoted[1:len(quoted)-len(s)-1], `""`, `"`)
 		} else if s != "" && s[0] > '9' {
 			after := strings.TrimLeftFunc(s, func(c rune) bool {
 				return c >= utf8.RuneSelf || c == '_' || c == '$' || byte(c)-'0' <= 9 || byte(c|0x20)-'a' < 26
 			})
 			name, s = recase(s[:len(s)-len(after)], false, false), after
 		}
-		if name == "" {
+		if name == "" || len(names) == maxNameParts {
 			return nil, s
 		}
 		names = append(names, name)
@@ -137,7 +139,7 @@ func (f *formatter) argument(env *Env, position int) (text string, null bool, er
 	if f.args[f.last].IsNull() {
 		return "", true, nil
 	}
-	return value.String(f.args[f.last], f.types[f.last], &env.Format), false, nil
+	return value.String(f.args[f.last], f.types[f.last], env.format()), false, nil
 }
 
 func (f *formatter) specifier(env *Env) (string, error) {

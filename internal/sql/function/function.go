@@ -80,6 +80,8 @@ type Func struct {
 	NewAccumulator func() Accumulator
 	// Bind, if set, completes a Call once its types are known.
 	Bind func(c *Call) error
+	// bindColumns, if set, completes a Call again once a column list has set its Result.
+	bindColumns func(c *Call, typmods []value.Typmod)
 }
 
 // Call is a function made ready for one place in a query. Its Args are the
@@ -93,6 +95,17 @@ type Call struct {
 	Comparison bool
 	// Relabel is set on a cast that leaves the Value as it is.
 	Relabel bool
+}
+
+// WithColumns returns the call for a column definition list, which some functions take their row type from.
+func (c *Call) WithColumns(fields []value.Field, typmods []value.Typmod) *Call {
+	if c.bindColumns == nil || c.Result != value.Record {
+		return c
+	}
+	with := *c
+	with.Result = value.RecordOf(fields)
+	with.bindColumns(&with, typmods)
+	return &with
 }
 
 // InLocale returns the call with a collation's rules for case and classes.

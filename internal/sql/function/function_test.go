@@ -78,6 +78,7 @@ var extremes = map[*value.Type][]string{
 	value.Interval:    {"0", "1 us", "-178000000 years", "2147483647 days 2562047788 hours"},
 	value.JSON:        {"null", ` { "a" : [ ] } `, `[[],"\u0000"]`},
 	value.JSONB:       {"null", "{}", `[1, {"a": "b"}]`},
+	value.JSONPath:    {"$", "strict $.**.a[last].keyvalue()", `$[*] ? (@ like_regex "a" || $x > 1 / 0)`, "-$.datetime()"},
 	value.Int4.Array:  {"{}", "{NULL,1}", "[-2:-1][1:1]={{1},{2}}", "{2147483647}"},
 	value.Text.Array:  {"{}", "{a,NULL}", "{0,-1}"},
 }
@@ -104,7 +105,9 @@ func TestExtremeArguments(t *testing.T) {
 			continue
 		}
 		call, err := instantiate(candidate{f: f, params: f.Args}, Site{Args: types})
-		if err != nil {
+		if strings.Contains(f.Name, "_populate_") {
+			continue // it takes only a row type
+		} else if err != nil {
 			t.Fatal(err)
 		}
 		r := rand.New(rand.NewPCG(1, 1))

@@ -1,9 +1,7 @@
 package function
 
 import (
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
@@ -14,11 +12,25 @@ import (
 // makes its results canonical.
 type jsonFlavour struct{ t *value.Type }
 
-func (j jsonFlavour) make(text string) (value.Value, error) {
+var jsonFlavours = []jsonFlavour{{value.JSON}, {value.JSONB}}
+
+func (j jsonFlavour) make(env *Env, text string) (value.Value, error) {
 	if j.t == value.JSONB {
-		return value.NewJSONB(text)
+		return env.jsonb(text)
 	}
 	return value.NewText(text), nil
+}
+
+// part wraps what lies within a value of the flavour, and so is canonical if it must be.
+func (j jsonFlavour) part(text string) (value.Value, error) {
+	if j.t == value.JSONB {
+		return value.NewCanonicalJSONB(text), nil
+	}
+	return value.NewText(text), nil
+}
+
+func (env *Env) jsonb(text string) (value.Value, error) {
+	return value.ParseText(text, value.JSONB, env.format())
 }
 
 func (j jsonFlavour) of(signatures string) string { return each(signatures, j.t.Name) }
@@ -30,41 +42,41 @@ func unquoted(text string) (value.Value, error) {
 	if text == "null" {
 		return value.Null, nil
 	}
-	s := jsontext.Unquote(text)
-	if strings.Contains(s, "\x00") {
-		return value.Null, sqlerr.New(sqlerr.UntranslatableCharacter, `\u0000 cannot be converted to text`)
-	}
-	return value.NewText(s), nil
+	return boxed(jsontext.Text(text))
 }
 
 func init() {
-	for _, j := range []jsonFlavour{{value.JSON}, {value.JSONB}} {
+	for _, j := range jsonFlavours {
 		j.defineBuilders()
 		j.defineAggregates()
-		j.defineReaders("", j.t.Name, j.make)
+		j.defineReaders("", j.t.Name, j.part)
 		j.defineReaders("_text", "text", unquoted)
 		Define(j.of("T_typeof(T) text"), fn1(func(v value.Value) string { return jsontext.TypeOf(jsonOf(v)) }))
 		Define(j.of("T_array_length(T) int4"), try1(func(v value.Value) (int, error) {
-			return len(jsontext.Elements(jsonOf(v))), expectJSON(v, "array")
+			return jsontext.Len(jsonOf(v)), expectJSON(v, "array")
 		}))
-		DefineSet(j.of("T_object_keys(T) text"), func(_ *Env, a []value.Value) (Rows, error) {
-			var keys []value.Value
-			for key := range jsontext.Members(jsonOf(a[0])) {
-				keys = append(keys, value.NewText(key))
-			}
-			return valuesOf(keys), expectJSON(a[0], "object")
-		})
+		DefineSet(j.of("T_object_keys(T) text"), eachPart("object", func(_ *Env, row []value.Value, key, _ string) error {
+			row[0] = value.NewText(key)
+			return nil
+		}))
 	}
-	Define("@>(jsonb, jsonb) bool", fn2(jsontext.Contains))
-	Define("<@(jsonb, jsonb) bool", swapped(fn2(jsontext.Contains)))
-	Define("?(jsonb, text) bool", fn2(hasKey))
-	Define("?|(jsonb, text[]) bool", fn2(func(s string, keys value.Array) bool {
-		return slices.ContainsFunc(keys.Elems, func(k value.Value) bool { return !k.IsNull() && hasKey(s, k.Text()) })
-	}))
-	Define("?&(jsonb, text[]) bool", fn2(func(s string, keys value.Array) bool {
-		return !slices.ContainsFunc(keys.Elems, func(k value.Value) bool { return !k.IsNull() && !hasKey(s, k.Text()) })
-	}))
-	Define("||(jsonb, jsonb) jsonb", try2(concatenateJSON))
+	contains := func(env *Env, a []value.Value) (value.Value, error) {
+		return box(jsontext.Contains(&env.meter, a[0].Text(), a[1].Text())), nil
+	}
+	defineMetered("@>(jsonb, jsonb) bool; jsonb_contains(jsonb, jsonb) bool", contains)
+	defineMetered("<@(jsonb, jsonb) bool; jsonb_contained(jsonb, jsonb) bool", swapped(contains))
+	defineMetered("?(jsonb, text) bool; jsonb_exists(jsonb, text) bool", func(env *Env, a []value.Value) (value.Value, error) {
+		found, _ := env.findKeys(a[0].Text(), a[1:])
+		return box(found), nil
+	})
+	defineMetered("?|(jsonb, text[]) bool; jsonb_exists_any(jsonb, text[]) bool", func(env *Env, a []value.Value) (value.Value, error) {
+		some, _ := env.findKeys(a[0].Text(), a[1].Array().Elems)
+		return box(some), nil
+	})
+	defineMetered("?&(jsonb, text[]) bool; jsonb_exists_all(jsonb, text[]) bool", func(env *Env, a []value.Value) (value.Value, error) {
+		_, all := env.findKeys(a[0].Text(), a[1].Array().Elems)
+		return box(all), nil
+	})
 }
 
 func expectJSON(v value.Value, kind string) error {
@@ -74,44 +86,54 @@ func expectJSON(v value.Value, kind string) error {
 	return nil
 }
 
-func hasKey(s, key string) bool {
-	_, ok := jsontext.Member(s, key)
-	return ok || jsontext.Contains(s, string(jsontext.AppendString(nil, key)))
+// eachPart gives a row for each part of the first argument, which must be an array or an object.
+func eachPart(kind string, fill func(env *Env, row []value.Value, key, part string) error) OpenFunc {
+	return func(env *Env, a []value.Value) (Rows, error) {
+		parts := jsontext.PartsOf(jsonOf(a[0]))
+		return func(row []value.Value) (bool, error) {
+			key, part, ok := parts.Next()
+			if !ok {
+				return false, nil
+			}
+			return true, fill(env, row, key, part)
+		}, expectJSON(a[0], kind)
+	}
 }
 
-func concatenateJSON(a, b string) (value.Value, error) {
-	brackets := "[]"
-	if a[0] == '{' && b[0] == '{' {
-		brackets = "{}"
-	}
-	var parts []string
-	for _, s := range []string{a, b} {
-		if s[0] == brackets[0] {
-			s = s[1 : len(s)-1]
+// keySet leaves out NULL.
+func (env *Env) keySet(keys []value.Value) map[string]bool {
+	set := map[string]bool{}
+	for _, key := range keys {
+		if env.meter.Spend(valueSize + len(key.Text())); !key.IsNull() {
+			set[key.Text()] = true
 		}
-		if s != "" {
-			parts = append(parts, s)
+	}
+	return set
+}
+
+// findKeys looks among an object's keys, an array's strings, or at a string.
+func (env *Env) findKeys(s string, keys []value.Value) (some, all bool) {
+	missing := env.keySet(keys)
+	wanted := len(missing)
+	if s[0] == '"' {
+		delete(missing, jsontext.Unquote(s))
+	}
+	for key, part := range jsontext.All(s) {
+		if env.meter.Spend(len(part)); s[0] == '{' {
+			delete(missing, key)
+		} else if part[0] == '"' {
+			delete(missing, jsontext.Unquote(part))
 		}
 	}
-	return value.NewJSONB(brackets[:1] + strings.Join(parts, ",") + brackets[1:])
+	return len(missing) < wanted, len(missing) == 0
 }
 
-func jsonElement(s string, i int) (string, bool) {
-	elements := jsontext.Elements(s)
-	if i < 0 {
-		i += len(elements)
-	}
-	if i < 0 || i >= len(elements) {
-		return "", false
-	}
-	return elements[i], true
-}
-
-func jsonAt(s string, path []value.Value) (string, bool) {
+func (env *Env) jsonAt(s string, path []value.Value) (string, bool) {
 	for _, step := range path {
+		env.meter.Spend(len(s))
 		ok := false
 		if i, err := strconv.Atoi(step.Text()); err == nil && s[0] == '[' {
-			s, ok = jsonElement(s, i)
+			s, ok = jsontext.Element(s, i)
 		} else if !step.IsNull() {
 			s, ok = jsontext.Member(s, step.Text())
 		}
@@ -135,38 +157,25 @@ func (j jsonFlavour) defineReaders(suffix, result string, wrap func(string) (val
 	if suffix != "" {
 		arrow = ">>"
 	}
-	Define(j.of("-"+arrow+"(T, text) "+result), try2(func(v value.Value, key string) (value.Value, error) {
+	Define(j.of("-"+arrow+"(T, text) "+result+"; T_object_field"+suffix+"(T, text) "+result), try2(func(v value.Value, key string) (value.Value, error) {
 		return found(jsontext.Member(jsonOf(v), key))
 	}))
-	Define(j.of("-"+arrow+"(T, int4) "+result), try2(func(v value.Value, i int) (value.Value, error) {
-		return found(jsonElement(jsonOf(v), i))
+	Define(j.of("-"+arrow+"(T, int4) "+result+"; T_array_element"+suffix+"(T, int4) "+result), try2(func(v value.Value, i int) (value.Value, error) {
+		return found(jsontext.Element(jsonOf(v), i))
 	}))
-	Define(j.of("#"+arrow+"(T, text[]) "+result), try2(func(v value.Value, path value.Array) (value.Value, error) {
-		return found(jsonAt(jsonOf(v), path.Elems))
+	defineMetered(j.of("#"+arrow+"(T, text[]) "+result), func(env *Env, a []value.Value) (value.Value, error) {
+		return found(env.jsonAt(jsonOf(a[0]), a[1].Array().Elems))
+	})
+	defineMetered(j.of("T_extract_path"+suffix+"(T, text...) "+result), func(env *Env, a []value.Value) (value.Value, error) {
+		return found(env.jsonAt(jsonOf(a[0]), a[1:]))
+	})
+	DefineSet(j.of("T_array_elements"+suffix+"(T) (value "+result+")"), eachPart("array", func(_ *Env, row []value.Value, _, part string) (err error) {
+		row[0], err = wrap(part)
+		return err
 	}))
-	Define(j.of("T_extract_path"+suffix+"(T, text...) "+result), func(_ *Env, a []value.Value) (value.Value, error) {
-		return found(jsonAt(jsonOf(a[0]), a[1:]))
-	})
-	DefineSet(j.of("T_array_elements"+suffix+"(T) (value "+result+")"), func(_ *Env, a []value.Value) (Rows, error) {
-		var values []value.Value
-		for _, element := range jsontext.Elements(jsonOf(a[0])) {
-			v, err := wrap(element)
-			if err != nil {
-				return nil, err
-			}
-			values = append(values, v)
-		}
-		return valuesOf(values), expectJSON(a[0], "array")
-	})
-	DefineSet(j.of("T_each"+suffix+"(T) (key text, value "+result+")"), func(_ *Env, a []value.Value) (Rows, error) {
-		var rows [][]value.Value
-		for key, member := range jsontext.Members(jsonOf(a[0])) {
-			v, err := wrap(member)
-			if err != nil {
-				return nil, err
-			}
-			rows = append(rows, []value.Value{value.NewText(key), v})
-		}
-		return RowsOf(rows), expectJSON(a[0], "object")
-	})
+	DefineSet(j.of("T_each"+suffix+"(T) (key text, value "+result+")"), eachPart("object", func(_ *Env, row []value.Value, key, part string) (err error) {
+		row[0] = value.NewText(key)
+		row[1], err = wrap(part)
+		return err
+	}))
 }

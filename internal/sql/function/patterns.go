@@ -5,10 +5,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tpgwire/tpgwire/internal/sql/function/pgpattern"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
 	"github.com/tpgwire/tpgwire/internal/value/ctype"
+	"github.com/tpgwire/tpgwire/internal/value/pgpattern"
 )
 
 func init() {

@@ -2,7 +2,6 @@ package function
 
 import (
 	"math"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
 	"github.com/tpgwire/tpgwire/internal/value/ctype"
+	"github.com/tpgwire/tpgwire/internal/value/quota"
 )
 
 func init() {
@@ -55,9 +55,9 @@ func init() {
 		}
 		return s[offsetOf(s, -n):]
 	}))
-	for name, trim := range map[string]func(s, set string) string{"btrim": strings.Trim, "ltrim": strings.TrimLeft, "rtrim": strings.TrimRight} {
+	for name, trim := range map[string]func(string, func(rune) bool) string{"btrim": strings.TrimFunc, "ltrim": strings.TrimLeftFunc, "rtrim": strings.TrimRightFunc} {
 		Define(prefixes(name, "text text", 1, "text"), func(_ *Env, a []value.Value) (value.Value, error) {
-			return value.NewText(trim(a[0].Text(), optional(a, 1, " "))), nil
+			return value.NewText(trim(a[0].Text(), among(optional(a, 1, " ")))), nil
 		})
 	}
 	Define(prefixes("lpad", "text int4 text", 2, "text"), func(env *Env, a []value.Value) (value.Value, error) {
@@ -81,11 +81,15 @@ func init() {
 		}
 		return value.NewText(strings.ReplaceAll(s, from, to)), nil
 	})
-	Define("translate(text, text, text) text", fn3(translate))
+	Define("translate(text, text, text) text", translate)
 	Define("reverse(text) text", fn1(func(s string) string {
-		runes := []rune(s)
-		slices.Reverse(runes)
-		return string(runes)
+		reversed := make([]byte, len(s))
+		for s != "" {
+			_, size := utf8.DecodeRuneInString(s)
+			copy(reversed[len(s)-size:], s[:size])
+			s = s[size:]
+		}
+		return string(reversed)
 	}))
 	Define("split_part(text, text, int4) text", try3(splitPart))
 	Define("ascii(text) int4", fn1(func(s string) int {
@@ -103,11 +107,28 @@ func init() {
 		}
 		return string(rune(n)), nil
 	}))
-	Define("normalize(text, text=NFC) text", try2(normalize))
-	Define("is_normalized(text, text=NFC) bool", try2(func(s, form string) (bool, error) {
-		normal, err := normalize(s, form)
-		return normal == s, err
-	}))
+	Define("normalize(text, text=NFC) text", normalize)
+	Define("is_normalized(text, text=NFC) bool", func(env *Env, a []value.Value) (value.Value, error) {
+		normal, err := normalize(env, a)
+		return box(normal.Text() == a[0].Text()), err
+	})
+}
+
+func isBlank(c rune) bool { return c == ' ' }
+
+// among returns the test for a character of a set, which takes constant time.
+func among(set string) func(rune) bool {
+	const short = 64
+	if set == " " {
+		return isBlank
+	} else if len(set) <= short {
+		return func(c rune) bool { return strings.ContainsRune(set, c) }
+	}
+	members := map[rune]bool{}
+	for _, c := range set {
+		members[c] = true
+	}
+	return func(c rune) bool { return members[c] }
 }
 
 func (env *Env) concatenate(a, b string) (value.Value, error) {
@@ -130,7 +151,7 @@ func (env *Env) castToText(v value.Value, t *value.Type) string {
 		v, _ = Convert(env, v, t, value.Text, Explicit) // these cannot fail
 		return v.Text()
 	}
-	return value.String(v, t, &env.Format)
+	return value.String(v, t, env.format())
 }
 
 // offsetOf returns the byte offset that follows n characters, within s.
@@ -167,28 +188,28 @@ func (env *Env) recase(s string, upperFirst, upperRest bool) (string, error) {
 
 // mapRunes is strings.Map within the statement's time and memory.
 func (env *Env) mapRunes(s string, mapping func(rune) rune) (string, error) {
-	return env.mapPieces(s, func(piece string) string { return strings.Map(mapping, piece) })
-}
-
-// mapPieces converts a long text piece by piece. A piece ends between characters.
-func (env *Env) mapPieces(s string, convert func(piece string) string) (string, error) {
-	const pieceBytes = 1 << 16
-	if len(s) <= pieceBytes {
-		return convert(s), nil
+	if len(s) <= quota.Step {
+		return strings.Map(mapping, s), nil
 	}
 	var out strings.Builder
 	for s != "" {
-		end := min(len(s), pieceBytes)
-		for limit := min(len(s), end+utf8.UTFMax); end < limit && !utf8.RuneStart(s[end]); {
-			end++
-		}
-		out.WriteString(convert(s[:end]))
-		if err := env.admit(max(out.Len(), pieceBytes)); err != nil {
+		end := pieceEnd(s)
+		out.WriteString(strings.Map(mapping, s[:end]))
+		if err := env.admit(max(out.Len(), quota.Step)); err != nil {
 			return "", err
 		}
 		s = s[end:]
 	}
 	return out.String(), nil
+}
+
+// pieceEnd returns where, between characters, a step of work on a long text ends.
+func pieceEnd(s string) int {
+	end := min(len(s), quota.Step)
+	for limit := min(len(s), end+utf8.UTFMax); end < limit && !utf8.RuneStart(s[end]); {
+		end++
+	}
+	return end
 }
 
 // recase is Env.recase for the letters of ASCII alone.
@@ -244,19 +265,23 @@ func pad(env *Env, a []value.Value) (s, padding string, err error) {
 	return s, padding[:offsetOf(padding, missing)], err
 }
 
-func translate(s, from, to string) string {
-	replacements, targets := map[rune]rune{}, []rune(to)
-	for i, c := range slices.Backward([]rune(from)) {
-		if replacements[c] = -1; i < len(targets) {
-			replacements[c] = targets[i]
+func translate(env *Env, a []value.Value) (value.Value, error) {
+	replacements, to := map[rune]rune{}, a[2].Text()
+	for _, c := range a[1].Text() {
+		target, size := utf8.DecodeRuneInString(to)
+		if to = to[size:]; size == 0 {
+			target = -1
+		}
+		if _, known := replacements[c]; !known {
+			replacements[c] = target
 		}
 	}
-	return strings.Map(func(c rune) rune {
+	return boxed(env.mapRunes(a[0].Text(), func(c rune) rune {
 		if r, ok := replacements[c]; ok {
 			return r
 		}
 		return c
-	}, s)
+	}))
 }
 
 func splitPart(s, separator string, n int) (string, error) {
@@ -280,10 +305,18 @@ func splitPart(s, separator string, n int) (string, error) {
 
 var normalForms = map[string]norm.Form{"NFC": norm.NFC, "NFD": norm.NFD, "NFKC": norm.NFKC, "NFKD": norm.NFKD}
 
-func normalize(s, name string) (string, error) {
-	form, ok := normalForms[strings.ToUpper(name)]
+func normalize(env *Env, a []value.Value) (value.Value, error) {
+	form, ok := normalForms[strings.ToUpper(a[1].Text())]
 	if !ok {
-		return "", sqlerr.New(sqlerr.InvalidParameterValue, "invalid normalization form: %s", name)
+		return value.Null, sqlerr.New(sqlerr.InvalidParameterValue, "invalid normalization form: %s", a[1].Text())
 	}
-	return form.String(s), nil
+	var out []byte
+	for s := a[0].Text(); s != ""; {
+		end := pieceEnd(s)
+		out, s = form.AppendString(out, s[:end]), s[end:]
+		if err := env.admit(len(out)); err != nil {
+			return value.Null, err
+		}
+	}
+	return box(string(out)), nil
 }

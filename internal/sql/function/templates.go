@@ -6,13 +6,21 @@ import (
 	"github.com/tpgwire/tpgwire/internal/value/numeric"
 )
 
+// checkFormat is for a metered function.
+func checkFormat(format value.Value) string {
+	if len(format.Text()) > datetime.MaxTemplate {
+		panic(datetime.ErrLongTemplate)
+	}
+	return format.Text()
+}
+
 func (env *Env) template(format value.Value) datetime.Template {
-	t, _ := env.templates.get(format.Text(), "", func(s, _ string) (datetime.Template, error) { return datetime.ParseTemplate(s), nil })
+	t, _ := env.templates.get(checkFormat(format), "", func(s, _ string) (datetime.Template, error) { return datetime.ParseTemplate(s), nil })
 	return t
 }
 
 func (env *Env) picture(format value.Value) (*numeric.Picture, error) {
-	return env.pictures.get(format.Text(), "", func(s, _ string) (*numeric.Picture, error) { return numeric.ParsePicture(s) })
+	return env.pictures.get(checkFormat(format), "", func(s, _ string) (*numeric.Picture, error) { return numeric.ParsePicture(s) })
 }
 
 func init() {
@@ -38,18 +46,18 @@ func init() {
 		}
 		return box(picture.Format(numeric.FromInt(a[0].Int()))), nil
 	})
-	Define("to_number(text, text) numeric stable", func(env *Env, a []value.Value) (value.Value, error) {
+	defineMetered("to_number(text, text) numeric stable", func(env *Env, a []value.Value) (value.Value, error) {
 		picture, err := env.picture(a[1])
 		if err != nil || a[1].Text() == "" {
 			return value.Null, err
 		}
 		return boxed(picture.Parse(a[0].Text()))
 	})
-	Define("to_date(text, text) date stable", func(env *Env, a []value.Value) (value.Value, error) {
+	defineMetered("to_date(text, text) date stable", func(env *Env, a []value.Value) (value.Value, error) {
 		date, _, err := env.template(a[1]).Parse(a[0].Text(), nil)
 		return value.NewInt(date), err
 	})
-	Define("to_timestamp(text, text) timestamptz stable", func(env *Env, a []value.Value) (value.Value, error) {
+	defineMetered("to_timestamp(text, text) timestamptz stable", func(env *Env, a []value.Value) (value.Value, error) {
 		_, instant, err := env.template(a[1]).Parse(a[0].Text(), env.Zone)
 		return value.NewInt(instant), err
 	})

@@ -2,6 +2,7 @@ package stream
 
 import (
 	"bytes"
+	"context"
 	"slices"
 	"unicode/utf8"
 
@@ -56,6 +57,17 @@ func (s *Set) decodeParams(p *Portal, formats []int16, params [][]byte) (err err
 	if len(formats) > 1 && len(formats) != len(params) {
 		return sqlerr.New(sqlerr.ProtocolViolation, "bind message has %d parameter formats but %d parameters", len(formats), len(params))
 	}
+	// These can be far larger than their text, so they get a statement's limits.
+	if slices.ContainsFunc(p.Call.Types, func(t *value.Type) bool { return t.IsArray() || t.Category == value.CategoryUser }) {
+		work := s.newStream(context.Background(), s.tx.Start())
+		defer work.close()
+		defer s.watchAhead(work)()
+		defer func() {
+			if cause := work.execution.interruption(); err != nil && cause != nil {
+				err = cause
+			}
+		}()
+	}
 	for i, data := range params {
 		format, err := formatAt(formats, i)
 		if err != nil {
@@ -69,7 +81,7 @@ func (s *Set) decodeParams(p *Portal, formats []int16, params [][]byte) (err err
 		case format == textFormat:
 			v, err = value.ParseText(string(data), t, &s.tx.Env.Format)
 		default:
-			v, err = value.ParseBinary(data, t)
+			v, err = s.tx.Env.ParseBinary(data, t)
 		}
 		if err != nil {
 			return fault.Classify(err).WithDetail("The value is that of parameter $%d.", i+1)

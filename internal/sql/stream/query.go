@@ -22,14 +22,20 @@ func (s *Set) PlanAhead(st *planning.Statement, c *planning.Call) (_ *planning.P
 	if work.snapshot, err = s.tx.Preview(); err != nil {
 		return nil, err
 	}
-	work.enter()
-	defer s.swapWatched(s.swapWatched(&work.execution))
-	work.execution.startClock(s.tx.Settings().StatementTimeout)
+	defer s.watchAhead(work)()
 	p, err := s.planner(work.snapshot).Plan(&work.execution, st, c)
 	if cause := work.execution.interruption(); err != nil && cause != nil {
 		return nil, cause
 	}
 	return p, err
+}
+
+// watchAhead lets a cancel or the timeout stop work that precedes a statement's run.
+func (s *Set) watchAhead(work *stream) (done func()) {
+	work.enter()
+	work.execution.startClock(s.tx.Settings().StatementTimeout)
+	before := s.swapWatched(&work.execution)
+	return func() { s.swapWatched(before) }
 }
 
 // Revalidate fails if a prepared query no longer has the columns that it was described with.

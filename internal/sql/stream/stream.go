@@ -92,6 +92,7 @@ func (st *stream) enter() {
 	if s := st.set; s.running != st {
 		s.running = st
 		s.tx.Env.Context, s.tx.Env.Now, s.tx.Env.StatementStart = &st.execution, st.now, st.start
+		s.tx.Env.Statement = &st.execution
 	}
 }
 
@@ -259,6 +260,7 @@ func (st *stream) close() {
 	}
 	if s.running == st {
 		s.running, s.tx.Env.Context, s.tx.Env.Now = nil, context.Background(), time.Time{}
+		s.tx.Env.Statement = nil
 	}
 	if !st.execution.shared.Load() {
 		st.params = slices.Delete(st.params, 0, len(st.params))

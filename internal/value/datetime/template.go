@@ -18,6 +18,7 @@ type templateItem struct {
 	text    string // as written
 	fill    bool   // FM: no padding
 	ordinal string // TH or th
+	quoted  bool
 }
 
 // templateKeywords lists longer keywords before their prefixes.
@@ -26,6 +27,12 @@ var templateKeywords = strings.Fields(`A.D. A.M. AD AM B.C. BC CC DAY DDD DD DY 
 	Y,YYY YYYY YYY YY Y`)
 
 var capitalised = map[string]string{"DAY": "Day", "DY": "Dy", "MONTH": "Month", "MON": "Mon"}
+
+// MaxTemplate limits the length of a format, which takes far more room once it is compiled.
+const MaxTemplate = 1 << 16
+
+// ErrLongTemplate is for a format past MaxTemplate.
+var ErrLongTemplate = sqlerr.New(sqlerr.ProgramLimitExceeded, "a format is limited to %d bytes", MaxTemplate)
 
 // ParseTemplate compiles a format. What is not a keyword is literal text.
 func ParseTemplate(s string) Template {
@@ -39,7 +46,8 @@ func ParseTemplate(s string) Template {
 			}
 		}
 		i := slices.IndexFunc(templateKeywords, func(k string) bool {
-			return strings.HasPrefix(s, k) || strings.HasPrefix(s, strings.ToLower(k)) || s != "" && s[:min(len(s), len(k))] == capitalised[k]
+			return s != "" && s[0]&^0x20 == k[0] &&
+				(strings.HasPrefix(s, k) || strings.HasPrefix(s, strings.ToLower(k)) || s[:min(len(s), len(k))] == capitalised[k])
 		})
 		if i >= 0 {
 			item.keyword = templateKeywords[i]
@@ -48,6 +56,7 @@ func ParseTemplate(s string) Template {
 				item.ordinal, s = s[:2], s[2:]
 			}
 		} else if s != "" {
+			item.quoted = s[0] == '"'
 			item.text, s = numeric.CutLiteral(s)
 		}
 		t = append(t, item)

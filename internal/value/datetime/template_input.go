@@ -12,10 +12,13 @@ import (
 
 // templateReader matches a text against a template.
 type templateReader struct {
-	rest   string
-	exact  bool           // FX: spaces and separators are not skipped freely
-	minus  bool           // the last separator taken was a minus
-	fields map[string]int // by the keyword that stands for its synonyms
+	text, rest string
+	// standard demands every character of the template, and no other.
+	standard bool
+	exact    bool // FX: spaces and separators are not skipped freely
+	// skipped counts what was passed over since the last field, beyond what the template has there.
+	skipped int
+	fields  map[string]int // by the keyword that stands for its synonyms
 }
 
 // fieldWidths holds the numeric keywords, with the digits each takes when
@@ -30,57 +33,134 @@ func errTemplate(format string, args ...any) error {
 	return sqlerr.New(sqlerr.InvalidDatetimeFormat, format, args...)
 }
 
+// Reading is what a template has read.
+type Reading struct {
+	Date, Clock int64
+	// Offset counts seconds east of UTC.
+	Offset              int
+	Dated, Timed, Zoned bool
+}
+
 // Parse reads a text. It returns the date, and the instant in the text's own
 // offset or else in z.
 func (t Template) Parse(text string, z *Zone) (date, instant int64, err error) {
-	r := templateReader{rest: text, fields: map[string]int{}}
-	for i, item := range t {
-		if r.exact = r.exact || item.keyword == "FX"; !r.exact && (item.keyword != "" || i == 0) {
-			r.rest = strings.TrimLeft(r.rest, " \t")
+	reading, err := t.read(&templateReader{text: text})
+	if err != nil {
+		return 0, 0, err
+	}
+	if reading.Zoned {
+		z = FixedZone(reading.Offset)
+	}
+	instant, err = Join(reading.Date, reading.Clock)
+	return reading.Date, z.Instant(instant), err
+}
+
+var clockKeywords = strings.Fields("A.M. AM P.M. PM HH HH12 HH24 MI SS SSSS SSSSS MS US FF1 FF2 FF3 FF4 FF5 FF6")
+
+// ReadExactly reads a text as the SQL standard has it. The template decides which parts there are.
+func (t Template) ReadExactly(text string) (Reading, error) {
+	reading, err := t.read(&templateReader{text: text, standard: true, exact: true})
+	for _, item := range t {
+		timed := slices.Contains(clockKeywords, item.keyword)
+		reading.Timed = reading.Timed || timed
+		reading.Dated = reading.Dated || !timed && item.keyword != "" && item.keyword != "FX" && item.keyword[0] != 'T'
+	}
+	if !reading.Dated {
+		reading.Date = 0
+	}
+	if err == nil && !reading.Timed && (reading.Zoned || !reading.Dated) {
+		err = errTemplate("a datetime format needs a time, or a date without a zone")
+	}
+	return reading, err
+}
+
+// AppendISO8601 appends the parts that there are, as JSON has them.
+func (r Reading) AppendISO8601(dst []byte) []byte {
+	var iso Settings
+	stamp, era := strings.CutSuffix(string(iso.AppendISO8601(nil, r.Date*Day+r.Clock, false)), " BC")
+	switch date, clock, _ := strings.Cut(stamp, "T"); {
+	case !r.Timed:
+		stamp = date
+	case !r.Dated:
+		stamp = clock
+	}
+	if dst = append(dst, stamp...); r.Zoned {
+		if dst = appendOffset(dst, r.Offset); r.Offset%3600 == 0 {
+			dst = append(dst, ":00"...)
 		}
-		if r.rest == "" {
+	}
+	if era {
+		dst = append(dst, " BC"...)
+	}
+	return dst
+}
+
+func (t Template) read(r *templateReader) (reading Reading, err error) {
+	r.rest, r.fields = r.text, map[string]int{}
+	for i, item := range t {
+		if r.rest == "" && r.standard {
+			return reading, errTemplate("input string is too short for datetime format")
+		} else if r.rest == "" {
 			break
 		}
+		if r.exact = r.exact || item.keyword == "FX"; item.keyword != "" || i == 0 {
+			r.skipSpace()
+		}
 		if item.keyword == "" {
-			r.skipLiteral(item.text)
-			continue
+			err = r.skipLiteral(item)
+		} else {
+			crowded := i+1 < len(t) && (fieldWidths[t[i+1].keyword] > 0 && t[i+1].keyword != "TZH" || t[i+1].keyword == "" && isDigit(byteAt(t[i+1].text, 0)))
+			err = r.take(item, crowded && !item.fill && item.ordinal == "")
+			r.rest, r.skipped = r.rest[min(len(item.ordinal), len(r.rest)):], 0
+			r.skipSpace()
 		}
-		crowded := i+1 < len(t) && (fieldWidths[t[i+1].keyword] > 0 || t[i+1].keyword == "" && isDigit(byteAt(t[i+1].text, 0)))
-		if err := r.take(item, crowded && !item.fill && item.ordinal == ""); err != nil {
-			return 0, 0, err
-		}
-		if r.rest = r.rest[min(len(item.ordinal), len(r.rest)):]; !r.exact {
-			r.rest = strings.TrimLeft(r.rest, " \t")
+		if err != nil {
+			return reading, err
 		}
 	}
-	clock, err := r.clock()
-	if err == nil {
-		date, err = r.date()
+	if r.standard && strings.Trim(r.rest, whiteSpace) != "" {
+		return reading, errTemplate("trailing characters remain in input string after datetime format")
 	}
-	if err != nil {
-		return 0, 0, describe(err, "", text)
+	if reading.Clock, err = r.clock(); err == nil {
+		reading.Date, err = r.date()
 	}
-	if sign, ok := r.fields["TZ"]; ok {
-		if r.fields["TZH"] > 15 || r.fields["TZM"] > 59 {
-			return 0, 0, describe(errOffset, "", text)
-		}
-		z = FixedZone(sign * (r.fields["TZH"]*3600 + r.fields["TZM"]*60))
+	sign, zoned := r.fields["TZ"]
+	if err == nil && (uint(r.fields["TZH"]) > 15 || uint(r.fields["TZM"]) > 59) {
+		err = errOffset
 	}
-	instant, err = Join(date, clock)
-	return date, z.Instant(instant), err
+	reading.Zoned, reading.Offset = zoned, sign*(r.fields["TZH"]*3600+r.fields["TZM"]*60)
+	return reading, describe(err, "", r.text)
+}
+
+const whiteSpace = " \t\n\r\v\f"
+
+func (r *templateReader) skipSpace() {
+	if before := len(r.rest); !r.exact {
+		r.rest = strings.TrimLeft(r.rest, whiteSpace)
+		r.skipped += before - len(r.rest)
+	}
 }
 
 func isSeparator(c rune) bool { return c < utf8.RuneSelf && !isDigit(byte(c)) && !isLetter(byte(c)) }
 
-// skipLiteral passes one character for each of text; but a separator takes
-// only another separator.
-func (r *templateReader) skipLiteral(text string) {
-	for _, want := range text {
-		c, size := utf8.DecodeRuneInString(r.rest)
-		if r.exact || !isSeparator(want) || isSeparator(c) {
-			r.rest, r.minus = r.rest[size:], c == '-'
+// skipLiteral passes one character for each of the item's. But a separator takes
+// only another separator, and other text counts the space that was skipped already.
+func (r *templateReader) skipLiteral(item templateItem) error {
+	for _, want := range item.text {
+		switch c, size := utf8.DecodeRuneInString(r.rest); {
+		case r.standard && c != want:
+			return errTemplate(`unmatched format character "%c"`, want)
+		case r.exact:
+			r.rest = r.rest[size:]
+		case isSeparator(want) && !item.quoted && isSeparator(c):
+			r.rest = r.rest[size:]
+		case isSeparator(want) && !item.quoted, r.skipped > 0:
+			r.skipped--
+		default:
+			r.rest = r.rest[size:]
 		}
 	}
+	return nil
 }
 
 func (r *templateReader) set(field string, n int) error {
@@ -134,17 +214,39 @@ func (r *templateReader) take(item templateItem, fixedWidth bool) error {
 		}
 		return r.word(item, "MM", numerals, 0)
 	case "TZH":
-		if r.fields["TZ"] = 1; r.rest[0] == '-' || r.minus && r.rest[0] != '+' {
+		// A separator before the field may have taken the minus.
+		sign := byteAt(r.rest, 0)
+		if strings.IndexByte("+- ", sign) >= 0 {
+			r.rest = r.rest[1:]
+		} else if r.skipped > 0 {
+			sign = r.text[len(r.text)-len(r.rest)-1]
+		}
+		if r.fields["TZ"] = 1; sign == '-' {
 			r.fields["TZ"] = -1
 		}
-		r.rest = strings.TrimLeft(r.rest, "+-")
+	case "TZM":
+		r.fields["TZ"] = cmp.Or(r.fields["TZ"], 1)
 	case "Y,YYY":
-		r.rest = strings.Replace(r.rest, ",", "", 1)
+		return r.takeThousands(item)
 	}
 	return r.takeNumber(item, fixedWidth)
 }
 
+// takeThousands reads a year with a comma before its last three digits.
+func (r *templateReader) takeThousands(item templateItem) error {
+	comma := skip(r.rest, 0, digits)
+	end := min(skip(r.rest, min(comma+1, len(r.rest)), digits), comma+4)
+	thousands, err := parseInt(r.rest[:comma], 20)
+	if err != nil || byteAt(r.rest, comma) != ',' || end == comma+1 {
+		return errTemplate(`invalid input string for "%s"`, item.text)
+	}
+	units, _ := parseInt(r.rest[comma+1:end], 16) // three digits fit
+	r.rest, r.fields["Gregorian"] = r.rest[end:], 1
+	return r.set("YYYY", int(1000*thousands+units))
+}
+
 func (r *templateReader) takeNumber(item templateItem, fixedWidth bool) error {
+	r.rest = strings.TrimLeft(r.rest, whiteSpace)
 	field, end := item.keyword, skip(r.rest, skip(r.rest, 0, "+-"), digits)
 	if width := fieldWidths[field]; fixedWidth {
 		if end < width {
@@ -185,7 +287,7 @@ func (r *templateReader) takeNumber(item templateItem, fixedWidth bool) error {
 			n, r.fields["short"] = yearNear2020(n), 1
 		}
 		fallthrough
-	case "IYYY", "Y,YYY":
+	case "IYYY":
 		field = "YYYY"
 	}
 	return r.set(field, n)

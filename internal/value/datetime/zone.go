@@ -3,6 +3,7 @@ package datetime
 import (
 	"fmt"
 	"math"
+	"sort"
 	"strconv"
 	"strings"
 	"sync"
@@ -16,6 +17,8 @@ import (
 type Zone struct {
 	name string
 	loc  *time.Location
+	// meanings is set for an abbreviation that has stood for several offsets.
+	meanings []meaning
 }
 
 // String returns the name that SHOW TimeZone gives.
@@ -36,7 +39,7 @@ func (z *Zone) location() *time.Location {
 // FixedZone returns the zone that is so many seconds east of UTC.
 func FixedZone(offset int) *Zone {
 	abbreviation := string(appendOffset(nil, offset))
-	return &Zone{fmt.Sprintf("<%s>%s", abbreviation, appendOffset(nil, -offset)), time.FixedZone(abbreviation, offset)}
+	return &Zone{name: fmt.Sprintf("<%s>%s", abbreviation, appendOffset(nil, -offset)), loc: time.FixedZone(abbreviation, offset)}
 }
 
 // ParseZoneSetting reads the setting TimeZone: a name, hours east of UTC, an
@@ -68,7 +71,7 @@ func LookupZone(name string) (*Zone, error) {
 
 func lookupZone(name string) (*Zone, bool) {
 	if z, ok := abbreviatedZones()[strings.ToUpper(name)]; ok {
-		return z, true
+		return z(), true
 	}
 	return namedZone(name)
 }
@@ -91,14 +94,37 @@ func namedZone(name string) (*Zone, bool) {
 	if err != nil {
 		return nil, false
 	}
-	z := &Zone{canonical, loc}
+	z := &Zone{name: canonical, loc: loc}
 	loadedZones.Store(canonical, z)
 	return z, true
 }
 
-// posixZone reads a name and an offset west of UTC, without daylight saving.
+// posixZone reads a name and an offset west of UTC, and perhaps rules for daylight saving.
 func posixZone(spec string) (*Zone, bool) {
+	const longest = 255
+	if len(spec) > longest {
+		return nil, false
+	}
 	spec = strings.ToUpper(spec)
+	if z, ok := fixedPOSIXZone(spec); ok {
+		return z, true
+	}
+	// Package time reads such rules only at the end of a zone file. This one has no
+	// transitions and one type, whose name shows when the rules are not understood.
+	const (
+		counts = "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x00\x00\x00\x02"
+		block  = "TZif2\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00" + counts + "\x00\x00\x00\x00\x00\x00?\x00"
+	)
+	loc, err := time.LoadLocationFromTZData(spec, []byte(block+block+"\n"+spec+"\n"))
+	if err != nil {
+		return nil, false
+	}
+	z := &Zone{name: spec, loc: loc}
+	name, _ := z.At(0)
+	return z, name != "?"
+}
+
+func fixedPOSIXZone(spec string) (*Zone, bool) {
 	end := strings.IndexAny(spec, "+-0123456789")
 	if strings.HasPrefix(spec, "<") {
 		end = strings.IndexByte(spec, '>') + 1
@@ -118,13 +144,17 @@ func posixZone(spec string) (*Zone, bool) {
 		}
 		seconds, unit = seconds+int(n)*unit, unit/60
 	}
-	return &Zone{spec, time.FixedZone(strings.Trim(spec[:end], "<>"), sign*seconds)}, true
+	return &Zone{name: spec, loc: time.FixedZone(strings.Trim(spec[:end], "<>"), sign*seconds)}, true
 }
 
 // At returns the abbreviation and the seconds east of UTC at an instant.
 func (z *Zone) At(instant int64) (abbreviation string, offset int) {
 	if z == nil {
 		return "UTC", 0
+	}
+	if z.meanings != nil {
+		later := sort.Search(len(z.meanings), func(i int) bool { return z.meanings[i].since > instant })
+		return z.name, z.meanings[max(later-1, 0)].offset
 	}
 	return ToTime(instant).In(z.loc).Zone()
 }

@@ -1,32 +1,30 @@
 // Package jsontext works on JSON where it stands, as text: json values are
 // kept as written, and jsonb values in PostgreSQL's canonical form. Except
-// for Check, its functions take valid JSON without space around it.
+// for Check and AppendCanonical, its functions take valid JSON without space
+// around it. Those without a Meter take linear time and no memory but their result's.
 package jsontext
 
 import (
-	"cmp"
-	"encoding/json"
 	"iter"
-	"slices"
+	"strconv"
 	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
 
-	"github.com/tpgwire/tpgwire/internal/sqlerr"
-	"github.com/tpgwire/tpgwire/internal/value/numeric"
+	"github.com/tpgwire/tpgwire/internal/value/quota"
 )
 
-const space = " \t\n\r"
+func isSpace(c byte) bool { return c == ' ' || c == '\t' || c == '\n' || c == '\r' }
 
-// Check fails unless s is one JSON value, nested at most 10,000 deep.
-func Check(s string) error {
-	if json.Valid([]byte(s)) {
-		return nil
+func skipSpace(s string) string {
+	for s != "" && isSpace(s[0]) {
+		s = s[1:]
 	}
-	return sqlerr.New(sqlerr.InvalidTextRepresentation, "invalid input syntax for type json").
-		WithDetail("%v", json.Unmarshal([]byte(s), new(json.RawMessage)))
+	return s
 }
 
 // Trim drops the space around a value.
-func Trim(s string) string { return strings.Trim(s, space) }
+func Trim(s string) string { return strings.TrimRight(skipSpace(s), " \t\n\r") }
 
 // TypeOf returns "object", "array", "string", "boolean", "null" or "number".
 func TypeOf(s string) string {
@@ -45,61 +43,128 @@ func TypeOf(s string) string {
 	return "number"
 }
 
+// IsContainer reports whether s is an array or an object.
+func IsContainer(s string) bool { return s[0] == '{' || s[0] == '[' }
+
+func isCloser(s string) bool { return s[0] == '}' || s[0] == ']' }
+
+// token returns the scalar or the punctuation that s starts with, and what follows without space.
+func token(s string) (first, rest string) {
+	end := 1
+	switch s[0] {
+	case '{', '}', '[', ']', ',', ':':
+	case '"':
+		for ; s[end] != '"'; end++ {
+			if s[end] == '\\' {
+				end++
+			}
+		}
+		end++
+	default:
+		for end < len(s) && s[end] != ',' && !isCloser(s[end:]) && !isSpace(s[end]) {
+			end++
+		}
+	}
+	return s[:end], skipSpace(s[end:])
+}
+
+// pastSeparator drops a leading comma or colon.
+func pastSeparator(s string) string {
+	if s != "" && (s[0] == ',' || s[0] == ':') {
+		return skipSpace(s[1:])
+	}
+	return s
+}
+
 // cut returns the first value of s and what follows its separator.
 func cut(s string) (first, rest string) {
-	depth, quoted, end := 0, false, 0
-	for ; end < len(s); end++ {
-		c := s[end]
-		switch {
-		case quoted && c == '\\':
-			end++
-		case c == '"':
-			quoted = !quoted
-		case quoted:
-		case c == '{' || c == '[':
+	first, rest = token(s)
+	if !IsContainer(s) {
+		return first, pastSeparator(rest)
+	}
+	for depth, i := 1, 1; ; i++ {
+		switch s[i] {
+		case '"':
+			quoted, _ := token(s[i:])
+			i += len(quoted) - 1
+		case '{', '[':
 			depth++
-		case c == '}' || c == ']':
-			depth--
-		case depth == 0 && (c == ',' || c == ':'):
-			return Trim(s[:end]), s[end+1:]
+		case '}', ']':
+			if depth--; depth == 0 {
+				return s[:i+1], pastSeparator(skipSpace(s[i+1:]))
+			}
 		}
 	}
-	return Trim(s), ""
 }
 
-// Elements returns the elements of an array, and nothing for another value.
-func Elements(s string) []string {
-	if s[0] != '[' {
-		return nil
-	}
-	var elements []string
-	for rest := Trim(s[1 : len(s)-1]); rest != ""; {
-		var element string
-		element, rest = cut(rest)
-		elements = append(elements, element)
-	}
-	return elements
+// Parts reads the members of an object or the elements of an array.
+type Parts struct {
+	rest  string
+	keyed bool
 }
 
-// Members yields the keys and values of an object, and nothing for another value.
-func Members(s string) iter.Seq2[string, string] {
+// PartsOf has no parts for a scalar.
+func PartsOf(s string) Parts {
+	if !IsContainer(s) {
+		return Parts{rest: "]"}
+	}
+	return Parts{skipSpace(s[1:]), s[0] == '{'}
+}
+
+// Next returns the next part, whose key is empty in an array.
+func (p *Parts) Next() (key, part string, ok bool) {
+	if isCloser(p.rest) {
+		return "", "", false
+	}
+	if p.keyed {
+		key, p.rest = cut(p.rest)
+		key = Unquote(key)
+	}
+	part, p.rest = cut(p.rest)
+	return key, part, true
+}
+
+// All yields the parts of s, as Parts does.
+func All(s string) iter.Seq2[string, string] {
 	return func(yield func(string, string) bool) {
-		if s[0] != '{' {
-			return
-		}
-		for rest := Trim(s[1 : len(s)-1]); rest != ""; {
-			var key, member string
-			key, rest = cut(rest)
-			if member, rest = cut(rest); !yield(Unquote(key), member) {
+		for parts := PartsOf(s); ; {
+			if key, part, ok := parts.Next(); !ok || !yield(key, part) {
 				return
 			}
 		}
 	}
 }
 
-// Member returns the last value of a key.
+// Len returns the number of parts.
+func Len(s string) (n int) {
+	for range All(s) {
+		n++
+	}
+	return n
+}
+
+// Element returns an array's element. A negative index counts from the end.
+func Element(s string, index int) (string, bool) {
+	if s[0] != '[' {
+		return "", false
+	}
+	if index < 0 {
+		index += Len(s)
+	}
+	for _, element := range All(s) {
+		if index--; index < 0 {
+			return element, index == -1
+		}
+	}
+	return "", false
+}
+
+// Member returns the last value of an object's key.
 func Member(s, key string) (member string, ok bool) {
-	for k, v := range Members(s) {
+	if s[0] != '{' {
+		return "", false
+	}
+	for k, v := range All(s) {
 		if k == key {
 			member, ok = v, true
 		}
@@ -107,18 +172,44 @@ func Member(s, key string) (member string, ok bool) {
 	return member, ok
 }
 
+const escapes, escaped = `"\/bfnrt`, "\"\\/\b\f\n\r\t"
+
 // Unquote returns the content of a string, and another value as it is.
 func Unquote(s string) string {
-	if s[0] != '"' {
-		return s
-	}
-	content := s[1 : len(s)-1]
-	if strings.Contains(content, `\`) {
-		var decoded string
-		_ = json.Unmarshal([]byte(s), &decoded) // s is valid
-		return decoded
-	}
+	content, _ := unquote(s)
 	return content
+}
+
+// unquote also tells whether every surrogate has its other half.
+func unquote(s string) (content string, paired bool) {
+	if s[0] != '"' {
+		return s, true
+	}
+	if s = s[1 : len(s)-1]; !strings.Contains(s, `\`) {
+		return s, true
+	}
+	hex := func(s string) rune {
+		n, _ := strconv.ParseUint(s[2:6], 16, 16)
+		return rune(n)
+	}
+	var out strings.Builder
+	for paired = true; ; {
+		plain, _, found := strings.Cut(s, `\`)
+		if out.WriteString(plain); !found {
+			return out.String(), paired
+		}
+		if s = s[len(plain):]; s[1] != 'u' {
+			out.WriteByte(escaped[strings.IndexByte(escapes, s[1])])
+			s = s[2:]
+			continue
+		}
+		c := hex(s)
+		if s = s[6:]; utf16.IsSurrogate(c) && strings.HasPrefix(s, `\u`) && utf16.DecodeRune(c, hex(s)) != utf8.RuneError {
+			c, s = utf16.DecodeRune(c, hex(s)), s[6:]
+		}
+		paired = paired && !utf16.IsSurrogate(c)
+		out.WriteRune(c)
+	}
 }
 
 // AppendString appends s as a JSON string.
@@ -129,8 +220,8 @@ func AppendString(dst []byte, s string) []byte {
 		c := s[i]
 		if c >= ' ' && c != '"' && c != '\\' {
 			dst = append(dst, c)
-		} else if k := strings.IndexByte("\"\\\b\f\n\r\t", c); k >= 0 {
-			dst = append(dst, '\\', `"\bfnrt`[k])
+		} else if k := strings.IndexByte(escaped, c); k >= 0 {
+			dst = append(dst, '\\', escapes[k])
 		} else {
 			dst = append(dst, '\\', 'u', '0', '0', hex[c>>4], hex[c&15])
 		}
@@ -138,143 +229,59 @@ func AppendString(dst []byte, s string) []byte {
 	return append(dst, '"')
 }
 
-// maxCanonicalDepth bounds the work of AppendCanonical, which scans a value
-// once for each level above it.
-const maxCanonicalDepth = 1000
-
-// AppendCanonical appends s as jsonb: keys are unique and sorted, shorter
-// first, and numbers, escapes and spaces are normalised.
-func AppendCanonical(dst []byte, s string) ([]byte, error) { return appendCanonical(dst, s, 0) }
-
-func appendCanonical(dst []byte, s string, depth int) ([]byte, error) {
-	type member struct{ key, value string }
-	var members []member
-	switch TypeOf(s) {
-	case "string":
-		content := Unquote(s)
-		if strings.Contains(content, "\x00") {
-			return nil, sqlerr.New(sqlerr.UntranslatableCharacter, `\u0000 cannot be converted to text`)
-		}
-		return AppendString(dst, content), nil
-	case "number":
-		x, err := numeric.Parse(s)
-		return x.Append(dst), err
-	case "array":
-		for _, element := range Elements(s) {
-			members = append(members, member{value: element})
-		}
-	case "object":
-		for key, v := range Members(s) {
-			members = append(members, member{key, v})
-		}
-		slices.Reverse(members) // the last of equal keys stays
-		slices.SortStableFunc(members, func(a, b member) int {
-			return cmp.Or(len(a.key)-len(b.key), strings.Compare(a.key, b.key))
-		})
-		members = slices.CompactFunc(members, func(a, b member) bool { return a.key == b.key })
-	default:
-		return append(dst, s...), nil
-	}
-	if depth == maxCanonicalDepth {
-		return nil, sqlerr.New(sqlerr.StatementTooComplex, "jsonb is nested more than %d deep", maxCanonicalDepth)
-	}
-	dst = append(dst, s[0])
-	for i, m := range members {
-		if i > 0 {
-			dst = append(dst, ", "...)
-		}
-		if s[0] == '{' {
-			dst = append(AppendString(dst, m.key), ": "...)
-		}
-		var err error
-		if dst, err = appendCanonical(dst, m.value, depth+1); err != nil {
-			return nil, err
+// QuotedSize returns the length that AppendString adds, at most.
+func QuotedSize(s string) int {
+	size := len(s) + 2
+	for i := range len(s) {
+		if c := s[i]; c < ' ' {
+			size += 5
+		} else if c == '"' || c == '\\' {
+			size++
 		}
 	}
-	return append(dst, s[len(s)-1]), nil
+	return size
 }
 
-// Contains is jsonb's a @> b, for canonical values.
-func Contains(a, b string) bool {
-	if a[0] == '[' && b[0] != '[' && b[0] != '{' {
-		b = "[" + b + "]"
-	}
-	return contains(a, b)
-}
-
-func contains(a, b string) bool {
-	switch kind := TypeOf(a); {
-	case kind != TypeOf(b):
-		return false
-	case kind == "object":
-		for key, wanted := range Members(b) {
-			if member, ok := Member(a, key); !ok || !contains(member, wanted) {
-				return false
+// AppendWithoutNulls drops the members that are null, at any depth, and all space.
+func AppendWithoutNulls(m *quota.Meter, dst []byte, s string) []byte {
+	for s != "" {
+		var first string
+		first, s = token(s)
+		switch {
+		case first[0] == '"' && strings.HasPrefix(s, ":") && pastSeparator(s)[0] == 'n':
+			if _, s = token(pastSeparator(s)); dst[len(dst)-1] == ',' {
+				dst = dst[:len(dst)-1]
+			} else {
+				s = pastSeparator(s)
 			}
+		case first[0] == '"':
+			dst = AppendString(dst, Unquote(first))
+		default:
+			dst = append(dst, first...)
 		}
-		return true
-	case kind == "array":
-		elements := Elements(a)
-		for _, wanted := range Elements(b) {
-			if !slices.ContainsFunc(elements, func(e string) bool { return contains(e, wanted) }) {
-				return false
-			}
-		}
-		return true
+		m.Spend(len(first))
+		m.Reach(len(dst))
 	}
-	return Compare(a, b) == 0
+	return dst
 }
 
-// Compare orders canonical values as jsonb does.
-func Compare(a, b string) int {
-	// An empty array at the top sorts before every scalar.
-	if (a == "[]") != (b == "[]") {
-		if a == "[]" {
-			return -1
+// AppendPretty puts each part on a line of its own.
+func AppendPretty(m *quota.Meter, dst []byte, s string) []byte {
+	newline := []byte{'\n'}
+	for s != "" {
+		var first string
+		if first, s = token(s); isCloser(first) {
+			newline = newline[:len(newline)-4]
+			dst = append(dst, newline...)
+		} else if IsContainer(first) {
+			newline = append(newline, "    "...)
 		}
-		return 1
-	}
-	return compare(a, b)
-}
-
-var typeOrder = []string{"null", "string", "number", "boolean", "array", "object"}
-
-func compare(a, b string) int {
-	kind := TypeOf(a)
-	if other := TypeOf(b); other != kind {
-		return cmp.Compare(slices.Index(typeOrder, kind), slices.Index(typeOrder, other))
-	}
-	switch kind {
-	case "number":
-		x, _ := numeric.Parse(a)
-		y, _ := numeric.Parse(b)
-		return x.Cmp(y)
-	case "array", "object":
-		xs, ys := flatten(a), flatten(b)
-		if len(xs) != len(ys) {
-			return cmp.Compare(len(xs), len(ys))
+		if dst = append(dst, first...); first == ":" {
+			dst = append(dst, ' ')
+		} else if first == "," || IsContainer(first) && !isCloser(s) {
+			dst = append(dst, newline...)
 		}
-		return slices.CompareFunc(xs, ys, compare)
+		m.Reach(len(dst))
 	}
-	return strings.Compare(Unquote(a), Unquote(b))
-}
-
-// flatten returns an array's elements, or an object's keys and values in turn.
-func flatten(s string) []string { return Elements("[" + s[1:len(s)-1] + "]") }
-
-// AppendKey appends bytes that are the same for values that compare equal.
-func AppendKey(dst []byte, s string) []byte {
-	switch TypeOf(s) {
-	case "number":
-		x, _ := numeric.Parse(s)
-		dst = x.Trim().Append(dst)
-	case "array", "object":
-		dst = append(dst, s[0])
-		for _, part := range flatten(s) {
-			dst = AppendKey(dst, part)
-		}
-	default:
-		dst = append(dst, s...)
-	}
-	return append(dst, 0)
+	return dst
 }

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"math"
 	"math/big"
+	"math/bits"
 
 	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
@@ -127,7 +128,23 @@ func (x Number) Cmp(y Number) int {
 			return cmp.Compare(a, b)
 		}
 	}
+	// Bringing both to one scale is costly if they are far apart.
+	if order := cmp.Compare(x.Sign(), y.Sign()); order != 0 || x.Sign() == 0 {
+		return order
+	}
+	if apart := x.roughLog2() - y.roughLog2(); math.Abs(apart) > 2 {
+		return x.Sign() * cmp.Compare(apart, 0)
+	}
 	return x.bigAt(scale).Cmp(y.bigAt(scale))
+}
+
+// roughLog2 is at most one above the logarithm of x's magnitude.
+func (x Number) roughLog2() float64 {
+	length := bits.Len64(checked.Magnitude(x.small))
+	if x.large != nil {
+		length = x.large.BitLen()
+	}
+	return float64(length) - float64(x.scale)*math.Ln10/math.Ln2
 }
 
 func (x Number) rank() int64 {

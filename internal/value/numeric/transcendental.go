@@ -13,6 +13,8 @@ import (
 const (
 	guardDigits = 12
 	maxExponent = 6000 // of e, in Exp and Pow
+	// log10E has as many digits as PostgreSQL's.
+	log10E = 0.434294481903252
 )
 
 var one = FromInt(1)
@@ -142,7 +144,7 @@ func exponential(rough float64, x, y Number, power func(*apd.ErrDecimal) *apd.De
 	if rough <= -maxExponent {
 		return New(0, maxResultScale), nil
 	}
-	weight := int(rough * math.Log10E)
+	weight := int(rough * log10E)
 	return approximate(weight+5, inexactScale(weight, x, y), func(ed *apd.ErrDecimal, result *apd.Decimal) {
 		ed.Exp(result, power(ed))
 	})
@@ -174,7 +176,10 @@ func (x Number) Pow(y Number) (Number, error) {
 	if x.IsZero() {
 		return New(0, minDigits), nil
 	}
-	result, err := exponential(x.roughLn()*y.Float(), x, y, func(ed *apd.ErrDecimal) *apd.Decimal {
+	// PostgreSQL chooses the scale from a logarithm of eight digits, which shows at a power of ten.
+	places := min(max(8-x.Abs().lnWeight(), 0), maxScale)
+	rough := FromFloat(x.roughLn(), 15).Round(places).mul(y).Round(places)
+	result, err := exponential(rough.Float(), x, y, func(ed *apd.ErrDecimal) *apd.Decimal {
 		ln := ed.Ln(new(apd.Decimal), x.Abs().decimal())
 		return ed.Mul(ln, ln, y.decimal())
 	})
