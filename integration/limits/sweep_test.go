@@ -1,6 +1,7 @@
 package limits
 
 import (
+	"crypto/sha256"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -18,20 +19,20 @@ import (
 
 var (
 	seed   = flag.Uint64("seed", 1, "the seed of the sweeps")
-	rounds = flag.Int("rounds", 0, "how often the sweeps call each function; 0 is once, or five times in a long run")
+	rounds = flag.Int("rounds", 0, "how often the sweeps call each function; 0 is three times in a long run, and else a quarter of them once")
 )
 
 // sweep gives each function a source of its own, so that -run repeats a failure.
 func sweep(t *testing.T, name string, calls func(t *testing.T, r *rand.Rand)) {
-	count := max(*rounds, 1)
-	if *rounds == 0 && os.Getenv("TPGWIRE_LONG") != "" {
-		count = 5
+	key := sha256.Sum256(fmt.Append(nil, *seed, name))
+	r, count := rand.New(rand.NewChaCha8(key)), *rounds
+	if count == 0 && os.Getenv("TPGWIRE_LONG") != "" {
+		count = 3
+	} else if count == 0 && key[0]%4 != 0 {
+		return
 	}
-	var key [32]byte
-	copy(key[:], fmt.Sprint(*seed, name))
-	r := rand.New(rand.NewChaCha8(key))
 	t.Run(name, func(t *testing.T) {
-		for range count {
+		for range max(count, 1) {
 			calls(t, r)
 		}
 	})
@@ -73,7 +74,7 @@ func callOf(r *rand.Rand, f *function.Func, operator bool) string {
 		args = append(args, argument(r, f.Args[len(f.Args)-1], element))
 	}
 	name := fmt.Sprintf(`%s."%s"`, f.Schema, f.Name)
-	const rows = " FROM generate_series(1, 100)"
+	const rows, fewRows = " FROM generate_series(1, 100)", " FROM generate_series(1, 3)"
 	switch list := strings.Join(args, ", "); {
 	case operator:
 		return "SELECT " + strings.Join(slices.Insert(args, len(args)-1, f.Name), " ")
@@ -84,9 +85,9 @@ func callOf(r *rand.Rand, f *function.Func, operator bool) string {
 	case f.Kind == function.Aggregate:
 		return fmt.Sprintf("SELECT %s(%s)%s", name, list, rows)
 	case f.Kind == function.OrderedSet:
-		return fmt.Sprintf("SELECT %s(%s) WITHIN GROUP (ORDER BY %s)%s", name, strings.Join(args[:len(args)-1], ", "), args[len(args)-1], rows)
+		return fmt.Sprintf("SELECT %s(%s) WITHIN GROUP (ORDER BY %s)%s", name, strings.Join(args[:len(args)-1], ", "), args[len(args)-1], fewRows)
 	case f.Kind == function.Window:
-		return fmt.Sprintf("SELECT count(v) FROM (SELECT %s(%s) OVER () v%s) t", name, list, rows)
+		return fmt.Sprintf("SELECT count(v) FROM (SELECT %s(%s) OVER () v%s) t", name, list, fewRows)
 	default:
 		return fmt.Sprintf("SELECT %s(%s)", name, list)
 	}

@@ -30,8 +30,9 @@ const (
 // watched is a server with small budgets, whose time and memory are checked after each statement.
 type watched struct {
 	*product.Server
-	t    *testing.T
-	conn *pgconn.PgConn
+	t       *testing.T
+	conn    *pgconn.PgConn
+	running string
 	// start replaces a server that is stuck.
 	start func()
 }
@@ -57,9 +58,17 @@ func watch(t *testing.T, data string) *watched {
 func (w *watched) proc(name string) string {
 	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/%s", w.PID(), name))
 	if err != nil {
-		w.t.Fatalf("%v\n%.2000s", err, w.Log())
+		w.died()
 	}
 	return string(text)
+}
+
+// died ends the test, and leaves a new server for the next.
+func (w *watched) died() {
+	w.Kill()
+	_, report, _ := strings.Cut(w.Log(), "fatal error")
+	w.start()
+	w.t.Fatalf("the server has died of %.400s%.3000s", w.running, report)
 }
 
 // processorTime does not grow while other programs have the cores.
@@ -77,7 +86,7 @@ var anonymous = regexp.MustCompile(`RssAnon:\s+(\d+) kB`)
 func (w *watched) heap() int {
 	found := anonymous.FindStringSubmatch(w.proc("status"))
 	if found == nil {
-		w.t.Fatalf("the server has died:\n%.2000s", w.Log())
+		w.died()
 	}
 	kilobytes, _ := strconv.Atoi(found[1])
 	return kilobytes << 10
@@ -86,7 +95,9 @@ func (w *watched) heap() int {
 // during runs work, and fails if the heap grows past its limit meanwhile.
 func (w *watched) during(what string, work func()) {
 	w.t.Helper()
+	w.running = what
 	done, before, peak := make(chan struct{}), w.heap(), 0
+	defer func() { <-done }()
 	go func() {
 		defer close(done)
 		work()
@@ -107,21 +118,19 @@ func (w *watched) during(what string, work func()) {
 func (w *watched) try(sql string, params ...[]byte) (code string) {
 	w.t.Helper()
 	if w.conn.IsClosed() {
-		w.conn = connect(w.t, w.Server)
+		w.Kill()
+		w.start()
 	}
 	mustRun(w.t, w.conn, fmt.Sprint("SET statement_timeout = ", timeout.Milliseconds()))
 	ctx, cancel := context.WithTimeout(w.t.Context(), 10*timeout)
 	defer cancel()
 	var err error
-	start, worked := time.Now(), w.processorTime()
-	w.during(sql, func() { _, err = w.conn.ExecParams(ctx, sql, params, nil, nil, nil).Close() })
+	conn, start, worked := w.conn, time.Now(), w.processorTime()
+	w.during(sql, func() { _, err = conn.ExecParams(ctx, sql, params, nil, nil, nil).Close() })
 	if took := min(time.Since(start), w.processorTime()-worked); took > timeout+grace {
 		w.t.Errorf("%v: %.400s", took, sql)
 	}
-	if ctx.Err() != nil {
-		w.Kill()
-		w.start()
-	} else if e, ok := errors.AsType[*pgconn.PgError](err); ok && e.Code != "XX000" {
+	if e, ok := errors.AsType[*pgconn.PgError](err); ok && e.Code != "XX000" {
 		return e.Code
 	} else if err != nil {
 		w.t.Errorf("%.300v: %.400s", err, sql)

@@ -206,12 +206,6 @@ func fn2[A, B, R native](f func(A, B) R) EvalFunc {
 	return func(_ *Env, a []value.Value) (value.Value, error) { return box(f(unbox[A](a[0]), unbox[B](a[1]))), nil }
 }
 
-func fn3[A, B, C, R native](f func(A, B, C) R) EvalFunc {
-	return func(_ *Env, a []value.Value) (value.Value, error) {
-		return box(f(unbox[A](a[0]), unbox[B](a[1]), unbox[C](a[2]))), nil
-	}
-}
-
 func try1[A, R native](f func(A) (R, error)) EvalFunc {
 	return func(_ *Env, a []value.Value) (value.Value, error) { return boxed(f(unbox[A](a[0]))) }
 }
