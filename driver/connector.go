@@ -45,6 +45,10 @@ type Config struct {
 	// Contexts maps the IRI of a remote JSON-LD context, which is never fetched,
 	// to the file that stands for it. NewConnector reads the files.
 	Contexts map[string]string
+	// OnWarning is told of each warning, such as that a SPARQL filter compared a date
+	// with a dateTime. It is called while the statement runs or its rows are read, from
+	// any connection's goroutine, and must not use that connection.
+	OnWarning func(message string)
 }
 
 // NewConnector returns a connector for sql.OpenDB. Closing that sql.DB closes the store.
@@ -66,7 +70,7 @@ func NewConnector(config Config) (_ driver.Connector, err error) {
 	if err != nil {
 		return nil, fmt.Errorf("tpgwire: JSON-LD context: %w", err)
 	}
-	return &connector{dir: config.Dir, options: database.Options{
+	return &connector{dir: config.Dir, onWarning: config.OnWarning, options: database.Options{
 		Store:  store.Options{ReadOnly: config.ReadOnly, InMemory: config.Preload, Memory: config.LoadMemory, Contexts: contexts},
 		Engine: sql.Options{QueryMemory: config.QueryMemory, TotalMemory: config.TotalMemory, Settings: maps.Clone(config.Settings)},
 		Remote: remote.Config{
@@ -102,8 +106,9 @@ func (o opener) Open(dsn string) (driver.Conn, error) {
 // its own Driver, which is how the wire server finds the store of a sql.DB.
 type connector struct {
 	opener
-	dir     string
-	options database.Options
+	dir       string
+	options   database.Options
+	onWarning func(message string)
 
 	mu     sync.Mutex
 	db     *database.DB
@@ -136,11 +141,17 @@ func (c *connector) Connect(ctx context.Context) (driver.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	session, err := db.Engine.NewSession(sql.SessionOptions{User: "tpgwire", Database: "tpgwire"})
+	session, err := db.Engine.NewSession(sql.SessionOptions{User: "tpgwire", Database: "tpgwire", Notice: c.notice})
 	if err != nil {
 		return nil, errors.Join(publicError(err), db.Release())
 	}
 	return &conn{db: db, session: session}, nil
+}
+
+func (c *connector) notice(severity, _, message string) {
+	if severity == "WARNING" && c.onWarning != nil {
+		c.onWarning(message)
+	}
 }
 
 func (c *connector) Close() error {

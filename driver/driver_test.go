@@ -117,6 +117,24 @@ func TestCellsAndColumnTypes(t *testing.T) {
 	}
 }
 
+func TestWarningsReachTheCallback(t *testing.T) {
+	var warnings []string
+	connector, err := driver.NewConnector(driver.Config{Dir: ":memory:", OnWarning: func(message string) { warnings = append(warnings, message) }})
+	must(t, err)
+	db := sql.OpenDB(connector)
+	defer db.Close()
+	exec(t, db, `SELECT sparql_update('INSERT DATA { <e:job> <e:due> "2001-04-01"^^xsd:date, "2001-04-02"^^xsd:date }')`)
+	exec(t, db, "DROP VIEW IF EXISTS nothing")
+	const query = "SELECT count(*) FROM sparql('SELECT ?d { ?j <e:due> ?d FILTER(?d < ?end) }', \"end\" => $1::%s)"
+	wantValue(t, db, int64(2), fmt.Sprintf(query, "date"), "2020-01-01")
+	for range 2 {
+		wantValue(t, db, int64(0), fmt.Sprintf(query, "timestamptz"), "2020-01-01")
+	}
+	if len(warnings) != 2 || !strings.Contains(warnings[1], "an xsd:date cannot be compared with an xsd:dateTime") {
+		t.Errorf("%q", warnings)
+	}
+}
+
 func TestArguments(t *testing.T) {
 	db := planets(t, ":memory:")
 	type name string

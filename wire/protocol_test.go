@@ -28,6 +28,17 @@ func TestEmptyQuery(t *testing.T) {
 	}
 }
 
+func TestWarningComesOnceForEachStatement(t *testing.T) {
+	c := connect(t)
+	const text = `SELECT FROM sparql('SELECT ?n { VALUES ?n { "1" "2" } FILTER(?n > 0) }') WHERE random() < 2`
+	c.send(&pgproto3.Parse{Query: text})
+	for range 2 {
+		c.send(&pgproto3.Bind{}, &pgproto3.Execute{})
+	}
+	c.sync()
+	c.want(parsed, bound, "WARNING 01000", "SELECT 0", bound, "WARNING 01000", "SELECT 0", "Ready I")
+}
+
 func TestErrorsHaveTheirOwnCodes(t *testing.T) {
 	c := connect(t)
 	for text, code := range map[string]string{

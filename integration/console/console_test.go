@@ -35,6 +35,7 @@ func TestConsole(t *testing.T) {
 	}{
 		{"query", session.query},
 		{"error", session.meetError},
+		{"warning", session.meetWarning},
 		{"follow", session.followIRI},
 		{"contents", session.browseContents},
 		{"view", session.saveView},
@@ -100,6 +101,12 @@ func (s session) meetError() {
 	s.run("SELECT 'é', nothing FROM prefixes")
 	s.expect("#status", "Error at line 1, column 13")
 	s.expect(".error-mark", "nothing")
+}
+
+func (s session) meetWarning() {
+	s.run(`SELECT ?p { ?p sol:kind ?kind FILTER REGEX(?kind, "<b>(") }`)
+	s.expect("#status", "0 rows in ")
+	s.expect(".warning", `WARNING: the regular expression "<b>(" is malformed`)
 }
 
 func (s session) followIRI() {

@@ -21,6 +21,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/sql/cache"
 	"github.com/tpgwire/tpgwire/internal/store"
+	"github.com/tpgwire/tpgwire/internal/warning"
 )
 
 // The defaults of Config.
@@ -178,7 +179,7 @@ func (x *exchange) serveData(serve func(*exchange) error) error {
 
 	memory := x.Engine.NewBudget()
 	defer memory.Reset()
-	x.ctx = budget.With(x.r.Context(), memory)
+	x.ctx = warning.With(budget.With(x.r.Context(), memory), &x.warnings)
 	return serve(x)
 }
 

@@ -159,6 +159,27 @@ func cross(n, width int) (pattern string) {
 	return pattern
 }
 
+func TestWarnings(t *testing.T) {
+	s := start(t, Config{}, sql.Options{})
+	s.expect(post(insert), 204)
+	const filter = `{ ?s ?p ?o FILTER REGEX(?o, "é\r\n(") }`
+	const header = `Warning: 199 tpgwire "the regular expression \"\u00e9\\r\\n(\" is malformed`
+	s.expect(get("SELECT * "+filter), 200, header)
+	s.expect(get("ASK "+filter), 200, header)
+	s.expect(get("CONSTRUCT { ?s ?p ?o } "+filter)+"\nAccept: application/n-triples", 200, header)
+	s.expect(post("DELETE { ?s ?p ?o } WHERE "+filter), 204, header)
+
+	for query, trailers := range map[string]int{
+		"SELECT * { { " + cross(30, 3) + " } UNION " + filter + " }": 1,
+		"SELECT * { " + cross(30, 3) + " }":                          0,
+	} {
+		response, _, err := s.send(get(query))
+		if err != nil || response.Header["Warning"] != nil || len(response.Trailer["Warning"]) != trailers {
+			t.Errorf("%v, with the header %v and the trailer %v", err, response.Header, response.Trailer)
+		}
+	}
+}
+
 func TestEngineLimitsApply(t *testing.T) {
 	events := make(chan sql.Event, 1)
 	s := start(t, Config{}, sql.Options{Settings: map[string]string{"statement_timeout": "50ms"}, Observe: func(e sql.Event) { events <- e }})

@@ -15,6 +15,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/auth"
 	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/store"
+	"github.com/tpgwire/tpgwire/internal/warning"
 )
 
 // exchange is one request and its answer.
@@ -37,6 +38,7 @@ type exchange struct {
 	contentType          string
 	streaming, lastWrite bool
 	err                  error
+	warnings             warning.List
 }
 
 // root is the server's address as the client knows it.
@@ -50,6 +52,7 @@ func (x *exchange) root() string {
 // Write sends a piece of the answer.
 func (x *exchange) Write(p []byte) (int, error) {
 	if !x.streaming {
+		x.sendWarnings()
 		x.streaming = true
 		x.w.Header().Set("Content-Type", x.contentType)
 		if x.lastWrite {
@@ -61,6 +64,20 @@ func (x *exchange) Write(p []byte) (int, error) {
 		err = fmt.Errorf("%w: %w", errClientGone, err)
 	}
 	return n, err
+}
+
+// sendWarnings puts those raised so far in the header or, once that has gone, in the trailer.
+func (x *exchange) sendWarnings() {
+	for _, message := range x.warnings.Take() {
+		name := "Warning"
+		if x.streaming {
+			// Only an answer that has left in chunks can have a trailer.
+			_ = http.NewResponseController(x.w).Flush()
+			name = http.TrailerPrefix + name
+		}
+		// 199 is HTTP's code for any other warning. Quoting leaves only printable ASCII.
+		x.w.Header().Add(name, "199 tpgwire "+strconv.QuoteToASCII(message))
+	}
 }
 
 // body returns the request's body, which fails beyond limit bytes or when the
@@ -155,7 +172,7 @@ func (x *exchange) finish() {
 	if x.command != "" && x.options.Observe != nil {
 		x.options.Observe(sql.Event{User: x.user.Name, Text: x.text, Command: x.command, Duration: time.Since(x.started), Rows: x.rows, Err: x.err})
 	}
-	if x.err == nil {
+	if x.sendWarnings(); x.err == nil {
 		return
 	}
 	status := statusOf(x.err)

@@ -98,7 +98,7 @@ func (g *guard) checkSite(w http.ResponseWriter, r *http.Request) (siteAccess, e
 	case origin != anyOrigin && g.origins[origin]:
 		header.Set("Access-Control-Allow-Origin", origin)
 		header.Set("Access-Control-Allow-Credentials", "true")
-		header.Set("Access-Control-Expose-Headers", "Location")
+		header.Set("Access-Control-Expose-Headers", "Location, Warning")
 		return siteWrites, nil
 	case g.origins[anyOrigin]:
 		header.Set("Access-Control-Allow-Origin", anyOrigin)

@@ -169,6 +169,7 @@ func (x *exchange) update(text string, parameters url.Values) error {
 		return err
 	})
 	if err == nil {
+		x.sendWarnings()
 		x.w.WriteHeader(http.StatusNoContent)
 	}
 	return err

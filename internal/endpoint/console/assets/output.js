@@ -24,10 +24,15 @@ function cellOf(cell, column, follow) {
     cell.datatype && column.type === "text" && note(shorten(cell.datatype)));
 }
 
+function banners(notices) {
+  return (notices ?? []).map((notice) =>
+    element("p", notice.startsWith("WARNING") ? { className: "warning", role: "alert" } : { className: "notice" }, notice));
+}
+
 // follow takes an IRI that was clicked.
 export function table({ columns, rows, more, tag, milliseconds, notices }, follow) {
   const time = duration(milliseconds);
-  const content = (notices ?? []).map((notice) => element("p", { className: "notice" }, notice));
+  const content = banners(notices);
   if (!columns && rows.length === 0) return { status: `${tag || "Done"} in ${time}`, content };
   const head = (columns ?? []).map(({ name, type }) =>
     element("th", { scope: "col", className: numeric.has(type) ? "number" : "" }, name, element("span", { className: "type" }, type)));
@@ -37,9 +42,9 @@ export function table({ columns, rows, more, tag, milliseconds, notices }, follo
   return { status: more ? `The first ${count} in ${time}. There are more: the download has them all.` : `${count} in ${time}`, content };
 }
 
-export function plan({ rows, milliseconds }) {
+export function plan({ rows, milliseconds, notices }) {
   const lines = rows.map(([line]) => line.text + (line.bytes ? "…" : ""));
-  return { status: `Plan in ${duration(milliseconds)}`, content: [element("pre", { className: "plan" }, lines.join("\n"))] };
+  return { status: `Plan in ${duration(milliseconds)}`, content: [...banners(notices), element("pre", { className: "plan" }, lines.join("\n"))] };
 }
 
 export function failure({ message, code, detail, hint, offset }, text) {
