@@ -11,8 +11,8 @@ const (
 	checkEvery = 1 << 14
 	// maxCacheBytes bounds a matcher's states, and the programs of its parts, beyond what the pattern takes.
 	maxCacheBytes = 2 << 20
-	// keptWords is the room for places that a matcher keeps between texts.
-	keptWords = 1 << 10
+	// keptWords is the room for places, and for a trail, that a matcher keeps between texts.
+	keptWords = 1 << 12
 )
 
 // matcher is the state of a Regexp on one goroutine.
@@ -53,8 +53,8 @@ func (re *Regexp) matcher(ctx context.Context, text string) *matcher {
 // release returns the search's error. A matcher that had one is not used again.
 func (m *matcher) release() error {
 	err := m.err
-	if err == nil && cap(m.room) <= keptWords {
-		m.ctx, m.text, m.match, m.looks, m.room, m.trial = nil, "", nil, nil, m.room[:0], trial{}
+	if err == nil && cap(m.room) <= keptWords && cap(m.trail) <= keptWords {
+		m.ctx, m.text, m.match, m.looks, m.room, m.trial = nil, "", nil, nil, m.room[:0], trial{trail: m.trail[:0]}
 		m.matchers.Put(m)
 	}
 	return err

@@ -91,24 +91,57 @@ func (m *matcher) addThreads(to *threads, pc int32, at int, bounds []int) {
 	}
 }
 
-// trial tries one way after another, which back-references need.
+// trial tries one way after another. Back-references need that, and it is the
+// quicker way for a short text, in which no split is tried twice at one place.
 type trial struct {
 	// taken has, for each split, where the present way last took it, so that a loop cannot spin without input.
 	taken []int
 	trail []step
 	steps int
+	// tried, if there are no references, has a bit for each instruction at each place from the start on.
+	tried places
+	start int
+}
+
+// maxTried bounds the bits of trial.tried.
+const maxTried = 1 << 16
+
+func (m *matcher) matchPerl(start int) int {
+	p := m.exactProgram()
+	if m.tree.refers {
+		if m.taken == nil || len(m.trail) > 0 {
+			m.taken = slices.Repeat([]int{-1}, len(p.code))
+			m.tick(len(m.taken) / 8)
+		}
+		return m.backtrack(start)
+	}
+	bits := (len(m.text) - start + 1) * len(p.code)
+	if bits > maxTried {
+		return m.matchInOrder(start)
+	}
+	m.tried, m.start = m.borrow(0, bits), start
+	defer m.giveBack(m.tried)
+	return m.backtrack(start)
+}
+
+// take reports whether a split is worth trying at a place.
+func (m *matcher) take(pc int32, at int) bool {
+	if m.tree.refers {
+		fresh := m.taken[pc] != at
+		m.set(^pc, at)
+		return fresh
+	}
+	bit := (at-m.start)*len(m.exact.code) + int(pc)
+	fresh := !m.tried.has(bit)
+	m.tried.add(bit)
+	return fresh
 }
 
 // maxTrialSteps bounds the search of one text, and with it the trail.
 const maxTrialSteps = 10_000_000
 
 func (m *matcher) backtrack(start int) int {
-	p := m.exactProgram()
-	if m.taken == nil || len(m.trail) > 0 {
-		m.taken = slices.Repeat([]int{-1}, len(p.code))
-		m.tick(len(m.taken) / 8)
-	}
-	for m.trail = append(m.trail[:0], step{index: p.start, place: start}); len(m.trail) > 0 && m.err == nil; {
+	for m.trail = append(m.trail[:0], step{index: m.exact.start, place: start}); len(m.trail) > 0 && m.err == nil; {
 		s := m.trail[len(m.trail)-1]
 		if m.trail = m.trail[:len(m.trail)-1]; s.restore {
 			*m.slot(s.index) = s.place
@@ -136,17 +169,16 @@ func (m *matcher) set(index int32, place int) {
 // tryFrom takes first choices until it matches or fails, and leaves the others on the trail.
 func (m *matcher) tryFrom(pc int32, at int) int {
 	for ; at >= 0 && m.tick(1); pc = m.exact.code[pc].next {
-		if m.steps++; m.steps > maxTrialSteps {
+		if m.steps++; m.steps > maxTrialSteps && m.tree.refers {
 			m.err = tooComplex(maxTrialSteps, "steps for its back-references")
 		}
 		switch in := &m.exact.code[pc]; in.code {
 		case doMatch:
 			return at
 		case doSplit:
-			if m.taken[pc] == at {
+			if !m.take(pc, at) {
 				return -1
 			}
-			m.set(^pc, at)
 			m.trail = append(m.trail, step{index: in.arg, place: at})
 		case doSave:
 			m.set(in.arg, at)

@@ -89,13 +89,10 @@ func (re *Regexp) Each(ctx context.Context, s string, from int, visit func(match
 
 // matchAt returns the end of the match that starts at a place, or -1.
 func (m *matcher) matchAt(start int) int {
-	switch {
-	case m.dialect.POSIX:
+	if m.dialect.POSIX {
 		return m.matchPOSIX(start)
-	case m.tree.refers:
-		return m.backtrack(start)
 	}
-	return m.matchInOrder(start)
+	return m.matchPerl(start)
 }
 
 // plainText is a pattern of mere characters, perhaps with anchors.

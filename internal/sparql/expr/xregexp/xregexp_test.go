@@ -123,8 +123,11 @@ func TestMatchesAreThoseOfPackageRegexp(t *testing.T) {
 			t.Fatal(err)
 		}
 		peer := regexp.MustCompile(pattern)
-		for range 20 {
+		for i := range 20 {
 			s := rapid.StringMatching(`[abAé\n]{0,6}`).Draw(t, "s")
+			if i == 0 && !peer.MatchString("\n") { // a long text is matched in another way
+				s += strings.Repeat("\n", 30_000)
+			}
 			var got [][]int
 			err := re.Each(t.Context(), s, 0, func(match []int) bool {
 				// The peer leaves out an empty match that touches the one before.
