@@ -1,6 +1,7 @@
 package function
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -76,11 +77,11 @@ type extreme struct {
 	worse int // what Compare gives for a value that loses
 }
 
-func (e *extreme) Add(_ *Env, a []value.Value) error {
+func (e *extreme) Add(env *Env, a []value.Value) error {
 	if e.best.IsNull() || value.Compare(a[0], e.best) != e.worse {
 		e.best = a[0]
 	}
-	return nil
+	return env.interruption(a[0])
 }
 
 func (e *extreme) Result(*Env) (value.Value, error) { return e.best, nil }
@@ -121,7 +122,7 @@ func (f *fold) Add(env *Env, a []value.Value) (err error) {
 	}
 	f.operands[1] = a[0]
 	f.operands[0], err = f.operator(env, f.operands[:])
-	return err
+	return cmp.Or(err, env.interruption(f.operands[0]))
 }
 
 func (f *fold) Result(*Env) (value.Value, error) {

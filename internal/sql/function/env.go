@@ -1,6 +1,7 @@
 package function
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"strings"
@@ -51,6 +52,24 @@ func (env *Env) charge(bytes int) error { return budget.From(env.context()).Take
 
 // admit checks that a value of this size may be built.
 func (env *Env) admit(bytes int) error { return quota.Admit(env.Context, bytes) }
+
+// interruption is for work that is done many times between the executor's own checks,
+// and takes noticeable time on a value of some size.
+func (env *Env) interruption(v value.Value) error {
+	const noticeable = 256
+	if v.Size() < noticeable {
+		return nil
+	}
+	return env.context().Err()
+}
+
+// costly is for a function that may take a tenth of a second to give a long result.
+func costly(eval EvalFunc) EvalFunc {
+	return func(env *Env, args []value.Value) (value.Value, error) {
+		v, err := eval(env, args)
+		return v, cmp.Or(err, env.interruption(v))
+	}
+}
 
 // format holds reading and writing to the statement's time and memory. Writing
 // ends by a panic, so it belongs in a metered function.

@@ -1,6 +1,7 @@
 package function
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
@@ -93,14 +94,14 @@ type exactMoments struct {
 	sum, squares numeric.Number
 }
 
-func (m *exactMoments) Add(_ *Env, a []value.Value) error {
+func (m *exactMoments) Add(env *Env, a []value.Value) error {
 	x := a[0].Numeric()
 	if m.integers {
 		x = numeric.FromInt(a[0].Int())
 	}
 	var c calculation
 	m.count, m.sum, m.squares = m.count+1, c.do(m.sum.Add(x)), c.do(m.squares.Add(c.do(x.Mul(x))))
-	return c.err
+	return cmp.Or(c.err, env.interruption(value.NewNumeric(m.squares)))
 }
 
 func (m *exactMoments) Result(*Env) (value.Value, error) {

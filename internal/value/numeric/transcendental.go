@@ -4,14 +4,11 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/cockroachdb/apd/v3"
-
 	"github.com/tpgwire/tpgwire/internal/checked"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
 const (
-	guardDigits = 12
 	maxExponent = 6000 // of e, in Exp and Pow
 	// log10E has as many digits as PostgreSQL's.
 	log10E = 0.434294481903252
@@ -39,25 +36,6 @@ func (x Number) SqrtTo(scale int) Number {
 	finer := max(scale+1, (int(x.scale)+1)/2)
 	n := x.bigAt(int32(2 * finer))
 	return FromBig(n.Sqrt(n), finer).Round(scale)
-}
-
-func (x Number) decimal() *apd.Decimal {
-	return apd.NewWithBigInt(new(apd.BigInt).SetMathBigInt(x.coefficient()), -x.scale)
-}
-
-// approximate runs a computation with enough digits for a result of that
-// scale, with about so many digits before the point.
-func approximate(integerDigits, scale int, compute func(ed *apd.ErrDecimal, result *apd.Decimal)) (Number, error) {
-	ed := apd.MakeErrDecimal(apd.BaseContext.WithPrecision(uint32(max(integerDigits+scale, 0) + guardDigits)))
-	var result apd.Decimal
-	if compute(&ed, &result); ed.Err() != nil {
-		return Number{}, errOverflow()
-	}
-	n := result.Coeff.MathBigInt()
-	if result.Negative {
-		n.Neg(n)
-	}
-	return FromBig(n, int(-result.Exponent)).Round(scale), nil
 }
 
 // roughLn estimates the logarithm of x's magnitude, at any size.
@@ -102,9 +80,7 @@ func (x Number) Ln() (Number, error) {
 	if err := ErrLogarithm(x.Sign()); err != nil {
 		return Number{}, err
 	}
-	return approximate(1+max(x.lnWeight(), 0), inexactScale(x.lnWeight(), x, x), func(ed *apd.ErrDecimal, result *apd.Decimal) {
-		ed.Ln(result, x.decimal())
-	})
+	return approximate(1+max(x.lnWeight(), 0), inexactScale(x.lnWeight(), x, x), x.binaryLn)
 }
 
 // Log returns the logarithm of x to a base.
@@ -122,8 +98,8 @@ func Log(base, x Number) (Number, error) {
 		return Number{}, errDivisionByZero()
 	}
 	weight := x.lnWeight() - base.lnWeight()
-	return approximate(weight+1, inexactScale(weight, base, x), func(ed *apd.ErrDecimal, result *apd.Decimal) {
-		ed.Quo(result, ed.Ln(new(apd.Decimal), x.decimal()), ed.Ln(new(apd.Decimal), base.decimal()))
+	return approximate(weight+1, inexactScale(weight, base, x), func(bits uint) *big.Float {
+		return newFloat(bits).Quo(x.binaryLn(bits), base.binaryLn(bits))
 	})
 }
 
@@ -132,12 +108,12 @@ func (x Number) Exp() (Number, error) {
 	if !x.IsFinite() {
 		return fromSketch(math.Exp(x.sketch())), nil
 	}
-	return exponential(x.Float(), x, x, func(*apd.ErrDecimal) *apd.Decimal { return x.decimal() })
+	return exponential(x.Float(), x, x, x.binary)
 }
 
 // exponential raises e to a power whose rough size is known. The operands
 // decide the least scale.
-func exponential(rough float64, x, y Number, power func(*apd.ErrDecimal) *apd.Decimal) (Number, error) {
+func exponential(rough float64, x, y Number, power func(bits uint) *big.Float) (Number, error) {
 	if rough >= maxExponent {
 		return Number{}, errOverflow()
 	}
@@ -145,9 +121,7 @@ func exponential(rough float64, x, y Number, power func(*apd.ErrDecimal) *apd.De
 		return New(0, maxResultScale), nil
 	}
 	weight := int(rough * log10E)
-	return approximate(weight+5, inexactScale(weight, x, y), func(ed *apd.ErrDecimal, result *apd.Decimal) {
-		ed.Exp(result, power(ed))
-	})
+	return approximate(weight+5, inexactScale(weight, x, y), func(bits uint) *big.Float { return binaryExp(power(bits), bits) })
 }
 
 // ErrPower returns the error for a power that is not a real number, or nil.
@@ -177,11 +151,11 @@ func (x Number) Pow(y Number) (Number, error) {
 		return New(0, minDigits), nil
 	}
 	// PostgreSQL chooses the scale from a logarithm of eight digits, which shows at a power of ten.
-	places := min(max(8-x.Abs().lnWeight(), 0), maxScale)
-	rough := FromFloat(x.roughLn(), 15).Round(places).mul(y).Round(places)
-	result, err := exponential(rough.Float(), x, y, func(ed *apd.ErrDecimal) *apd.Decimal {
-		ln := ed.Ln(new(apd.Decimal), x.Abs().decimal())
-		return ed.Mul(ln, ln, y.decimal())
+	weight := x.Abs().lnWeight()
+	places := min(max(8-weight, 0), maxScale)
+	ln, _ := approximate(weight+1, places, x.Abs().binaryLn) // it is small
+	result, err := exponential(ln.mul(y).Round(places).Float(), x, y, func(bits uint) *big.Float {
+		return newFloat(bits).Mul(x.Abs().binaryLn(bits), y.binary(bits))
 	})
 	if x.Sign() < 0 && y.Trunc(0).coefficient().Bit(0) == 1 {
 		result = result.Neg()
@@ -204,9 +178,7 @@ func (x Number) powInt(n int64) (Number, error) {
 	case weight < -float64(scale)-1:
 		return New(0, scale), nil
 	case uint64(x.digits()+x.Scale())*checked.Magnitude(n) > 2*maxIntegerDigits:
-		return approximate(int(weight)+10, scale, func(ed *apd.ErrDecimal, result *apd.Decimal) {
-			ed.Pow(result, x.decimal(), apd.New(n, 0))
-		})
+		return approximate(int(weight)+10, scale, func(bits uint) *big.Float { return x.binaryPow(n, bits) })
 	}
 	count := int64(checked.Magnitude(n))
 	exact := FromBig(new(big.Int).Exp(x.coefficient(), big.NewInt(count), nil), x.Scale()*int(count))
