@@ -99,6 +99,17 @@ func TestLargeLiteralsSpill(t *testing.T) {
 	}
 }
 
+func TestWritersWaitForAMergeOfLargeTerms(t *testing.T) {
+	s := openStore(t, t.TempDir(), Options{Memory: 32 * mebibyte})
+	for i := range 60 {
+		check(t, insert(t, s, largeQuad(i, 2*mebibyte)))
+		// The merge that makes them wait leaves them what they wrote meanwhile.
+		if held := s.current.Load().delta.bytes; held > leastMemory/2+4*mebibyte {
+			t.Fatalf("the delta has %d MiB of terms", held/mebibyte)
+		}
+	}
+}
+
 func TestSavepointsKeepOnlySoMuch(t *testing.T) {
 	s := openStore(t, t.TempDir(), Options{Memory: 32 * mebibyte})
 	tx := begin(t, s, TxOptions{})
