@@ -63,7 +63,7 @@ func TestQueriesPastALimit(t *testing.T) {
 		"SQL joins":       {"SELECT FROM " + nested("", "quads", " CROSS JOIN quads"), "54001", "5000 levels"},
 		"SQL columns":     {"SELECT 1" + strings.Repeat(", 1", 1664), "54011", "1664"},
 		"SQL value":       {"SELECT repeat('xx', 1000000000)", "54000", "1 GiB"},
-		"SQL memory":      {"SELECT n FROM generate_series(1, 10000000) n ORDER BY -n", "53200", "4194304 bytes"},
+		"SQL memory":      {"SELECT array_agg(n) FROM generate_series(1, 10000000) n", "53200", "4194304 bytes"},
 		"time":            {"SET statement_timeout = 10; SELECT pg_sleep(600)", "57014", "statement timeout"},
 
 		"SPARQL groups":      {sparql("SELECT * " + nested("{", "", "}")), "54001", "1000"},
