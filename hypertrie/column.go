@@ -29,14 +29,18 @@ type patch struct {
 	keys, under []Key
 	// marks has a bit for the low bits of each key, which turns most others away.
 	marks []uint64
+	// branches tells that one of the keys has several under it.
+	branches bool
 }
+
+func (p *patch) mayHave(key Key) bool { return p.marks[key/64&Key(len(p.marks)-1)]>>(key%64)&1 != 0 }
 
 // minPatchKeys is the least number of keys for which it pays to prepare all changes.
 const minPatchKeys = 32
 
 // Column opens a node, which must be empty or have depth 2.
 func (n Node) Column() *Column {
-	c := &Column{node: n}
+	c := &Column{node: n, functional: true}
 	if n.Empty() {
 		return c
 	} else if n.depth != 2 {
@@ -67,7 +71,7 @@ func (c *Column) Gather(dst, keys []Key) {
 	case len(keys) < minPatchKeys && c.patch.Load() == nil:
 		edges := c.node.Edges(0)
 		for i, key := range keys {
-			dst[i] = leastUnder(&edges, key)
+			dst[i], _ = leastUnder(&edges, key)
 		}
 	default:
 		c.gatherFrozen(dst, keys)
@@ -76,15 +80,15 @@ func (c *Column) Gather(dst, keys []Key) {
 	}
 }
 
-func leastUnder(edges *Edges, key Key) Key {
+func leastUnder(edges *Edges, key Key) (least Key, size uint64) {
 	var leaf Node
 	if !edges.Descend(key, &leaf) {
-		return 0
+		return 0, 0
 	}
 	var under Edges
 	under.Open(&leaf, 0)
-	least, _ := under.Next(0)
-	return least
+	least, _ = under.Next(0)
+	return least, leaf.Size()
 }
 
 func (c *Column) gatherFrozen(dst, keys []Key) {
@@ -101,10 +105,6 @@ func (c *Column) gatherFrozen(dst, keys []Key) {
 		}
 		return
 	}
-	if !c.functional {
-		c.gatherBranching(dst, keys)
-		return
-	}
 	// From here on dst has each key's code plus base, which is not 0.
 	base := children.keyBase
 	if c.named != nil || base == 0 {
@@ -115,7 +115,9 @@ func (c *Column) gatherFrozen(dst, keys []Key) {
 	} else {
 		c.gatherCodes(dst, keys, base)
 	}
-	if c.named != nil {
+	if !c.functional {
+		c.descend(dst, base)
+	} else if c.named != nil {
 		for i, code := range dst {
 			if code != 0 {
 				dst[i] = c.named[code-1]
@@ -182,20 +184,54 @@ func (c *Column) gatherCodes(dst, keys []Key, base Key) {
 	}
 }
 
-// gatherBranching serves a node in which some keys have several under them.
-func (c *Column) gatherBranching(dst, keys []Key) {
-	guess := 0
-	for i, key := range keys {
-		var leaf ref
-		switch leaf, guess = c.frozen.child(min(key, MaxKey+1), guess); {
-		case leaf == 0 || leaf.isInPlace():
-			dst[i] = leaf.key()
-		default:
+// descend turns codes into keys, where some codes stand for leaves with several.
+func (c *Column) descend(dst []Key, base Key) {
+	children := &c.frozen.children
+	for i, code := range dst {
+		switch code -= base; {
+		case dst[i] == 0:
+		case uint64(code) >= children.threshold:
 			var under keySet
-			under.read(c.node.source.blocks.At(leaf.offset()), 0)
+			under.read(c.node.source.blocks.At(children.offsetBase+uint64(code)-children.threshold), 0)
 			dst[i], _ = under.next(0)
+		case c.named != nil:
+			dst[i] = c.named[code]
+		default:
+			dst[i] = children.keyBase + code
 		}
 	}
+}
+
+// Branches reports whether one of the keys, all of which are present, has several under it.
+func (c *Column) Branches(keys []Key) bool {
+	if c.node.added.empty() && c.node.removed.empty() {
+		return !c.functional && c.frozenBranches(keys)
+	}
+	if c.patching.Do(c.preparePatch); c.functional && !c.patch.Load().branches {
+		return false
+	}
+	edges := c.node.Edges(0)
+	var leaf Node
+	var unchanged []Key
+	for _, key := range keys {
+		if !c.patch.Load().mayHave(key) {
+			unchanged = append(unchanged, key)
+		} else if edges.Descend(key, &leaf) && leaf.Size() > 1 {
+			return true
+		}
+	}
+	return !c.functional && len(unchanged) > 0 && c.frozenBranches(unchanged)
+}
+
+func (c *Column) frozenBranches(keys []Key) bool {
+	var buffer [256]Key
+	for chunk := range slices.Chunk(keys, len(buffer)) {
+		codes := buffer[:len(chunk)]
+		if c.gatherCodes(codes, chunk, 1); uint64(slices.Max(codes)) > c.frozen.children.threshold {
+			return true
+		}
+	}
+	return false
 }
 
 func (c *Column) preparePatch() {
@@ -208,16 +244,18 @@ func (c *Column) preparePatch() {
 	const bitsPerKey = 128
 	p.under, p.marks = make([]Key, len(p.keys)), make([]uint64, 1<<bits.Len(uint(len(p.keys)*bitsPerKey/64)))
 	for i, key := range p.keys {
-		p.under[i] = leastUnder(&edges, key)
+		var size uint64
+		p.under[i], size = leastUnder(&edges, key)
+		p.branches = p.branches || size > 1
 		p.marks[key/64&Key(len(p.marks)-1)] |= 1 << (key % 64)
 	}
 	c.patch.Store(p)
 }
 
 func (p *patch) apply(dst, keys []Key) {
-	marks, mask, at := p.marks, Key(len(p.marks)-1), 0
+	at := 0
 	for i, key := range keys {
-		if marks[key/64&mask]>>(key%64)&1 == 0 {
+		if !p.mayHave(key) {
 			continue
 		}
 		found := at < len(p.keys) && p.keys[at] == key

@@ -64,6 +64,12 @@ type Parser interface {
 	Parse(dst *Vector, codes []int64, typ *value.Type) bool
 }
 
+// Lender is a Dictionary of texts that can decode them without making garbage.
+type Lender interface {
+	// Lend is Decode for values that are valid only until the buffer, which it returns, is used again.
+	Lend(dst []value.Value, codes []int64, buffer []byte) []byte
+}
+
 // Batch is some rows, as a vector for each column. Whoever is given one must not
 // change it, and may use it until asking for the next.
 type Batch struct {

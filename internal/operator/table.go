@@ -3,7 +3,6 @@ package operator
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/column"
 )
@@ -36,9 +35,15 @@ type Finder struct {
 	spellers []speller
 	columns  [][]int64
 	numbers  []int32
-	table    *Table
-	version  uint64
+	// homes has the first slot of each key of a stretch, and misfits is 0 where that has the key.
+	homes, misfits []uint64
+	unsettled      []int32
+	table          *Table
+	version        uint64
 }
+
+// stretch is how many keys are hashed at a time.
+const stretch = 1024
 
 // Absent is the number of a key that a table lacks.
 const Absent = column.Missing
@@ -96,14 +101,13 @@ func (t *Table) Add(keys []*column.Vector, n int) (numbers, fresh []int32) {
 		return f.numbers, t.fresh
 	}
 	// Making room for a stretch at a time keeps the loops free of growth.
-	const stretch = 1024
 	for from := 0; from < n; from += stretch {
 		to := min(n, from+stretch)
 		if t.direct || 2*(t.count+to-from) > len(t.slots) {
 			t.rehash(len(keys), t.count+to-from)
 		}
 		t.words = column.Grow(t.words, len(keys)*(to-from))
-		t.probe(f.columns, f.numbers[:to], from, true)
+		t.probe(f, from, to, true)
 	}
 	return f.numbers, t.fresh
 }
@@ -124,7 +128,9 @@ func (f *Finder) Find(t *Table, keys []*column.Vector, n int) []int32 {
 	case len(t.present) > 0:
 		t.findSparse(f.columns[0], f.numbers)
 	default:
-		t.probe(f.columns, f.numbers, 0, false)
+		for from := 0; from < n; from += stretch {
+			t.probe(f, from, min(n, from+stretch), false)
+		}
 	}
 	return f.numbers
 }
@@ -238,7 +244,9 @@ func (t *Table) findSparse(words []int64, numbers []int32) {
 
 func (t *Table) rehash(width, keys int) {
 	t.direct = false
-	t.slots = column.Extend(t.slots[:0], 2<<bits.Len(uint(keys)))
+	// Twice the slots make far fewer collisions, and a small table can afford them.
+	const small = 1 << 16
+	t.slots = column.Extend(t.slots[:0], 2<<(bits.Len(uint(keys))+column.Bit(keys > stretch && keys < small)))
 	mask := uint64(len(t.slots) - 1)
 	for number := range t.count {
 		h := seed
@@ -252,43 +260,62 @@ func (t *Table) rehash(width, keys int) {
 	}
 }
 
-// probe finds the keys of the rows from one on, and with add set enters those that are absent.
-func (t *Table) probe(columns [][]int64, numbers []int32, from int, add bool) {
-	slots, mask, width := t.slots, uint64(len(t.slots)-1), len(columns)
-	var buffer [8]int64
-	key := slices.Grow(buffer[:0], width)[:width]
-	for i := from; i < len(numbers); i++ {
-		var at uint64
-		switch words := t.words; width {
-		case 1:
-			a := columns[0][i]
-			for at = mix(seed, a) & mask; slots[at] != 0 && words[slots[at]-1] != a; {
-				at = (at + 1) & mask
-			}
-		case 2:
-			a, b := columns[0][i], columns[1][i]
-			for at = mix(mix(seed, a), b) & mask; slots[at] != 0 && (words[2*int(slots[at])-2] != a || words[2*int(slots[at])-1] != b); {
-				at = (at + 1) & mask
-			}
-		default:
-			at = seed
-			for c := range key {
-				key[c] = columns[c][i]
-				at = mix(at, key[c])
-			}
-			for at &= mask; slots[at] != 0 && !slices.Equal(words[int(slots[at]-1)*width:][:width], key); {
-				at = (at + 1) & mask
-			}
+// probe finds the keys of some rows, and with add set enters those that are absent.
+//
+// Most keys are settled by their first slot. Looking at those takes no branch, so the waits
+// for memory overlap.
+func (t *Table) probe(f *Finder, from, to int, add bool) {
+	slots, mask, width, numbers := t.slots, uint64(len(t.slots)-1), len(f.columns), f.numbers[from:to]
+	homes, misfits := column.Resize(f.homes, to-from), column.Resize(f.misfits, to-from)
+	f.homes, f.misfits = homes, misfits
+	for i := range homes {
+		homes[i] = seed
+	}
+	for _, words := range f.columns {
+		for i, w := range words[from:to] {
+			homes[i] = mix(homes[i], w)
+		}
+	}
+	for i, home := range homes {
+		numbers[i] = slots[home&mask] - 1
+		misfits[i] = uint64(numbers[i] >> 31)
+	}
+	for c := 0; c < width && t.count > 0; c++ {
+		stored := t.words[c:]
+		for i, w := range f.columns[c][from:to] {
+			misfits[i] |= uint64(stored[int(numbers[i]&^(numbers[i]>>31))*width] ^ w)
+		}
+	}
+	unsettled, n := column.Resize(f.unsettled, to-from), 0
+	for i, misfit := range misfits {
+		unsettled[n] = int32(i)
+		n += column.Bit(misfit != 0) & (column.Bit(add) | column.Bit(numbers[i] != Absent))
+	}
+	f.unsettled = unsettled
+	for _, i := range unsettled[:n] {
+		row, at := from+int(i), homes[i]&mask
+		for slots[at] != 0 && !t.has(int(slots[at]-1), f.columns, row) {
+			at = (at + 1) & mask
 		}
 		if slots[at] == 0 && add {
-			for _, c := range columns {
-				t.words = append(t.words, c[i])
+			for _, words := range f.columns {
+				t.words = append(t.words, words[row])
 			}
 			t.count++
-			slots[at], t.fresh = int32(t.count), append(t.fresh, int32(i))
+			slots[at], t.fresh = int32(t.count), append(t.fresh, int32(row))
 		}
 		numbers[i] = slots[at] - 1
 	}
+}
+
+// has reports whether the key with a number is that of a row.
+func (t *Table) has(number int, columns [][]int64, row int) bool {
+	for c, w := range t.words[number*len(columns):][:len(columns)] {
+		if columns[c][row] != w {
+			return false
+		}
+	}
+	return true
 }
 
 // Known lists the rows whose number is not Absent, reusing rows.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"unsafe"
 
 	"github.com/tpgwire/tpgwire/internal/column"
 	"github.com/tpgwire/tpgwire/internal/value"
@@ -159,7 +160,10 @@ type speller struct {
 
 type knownCode struct{ code, word int64 }
 
-const knownCodes = 1 << 12
+const (
+	knownCodes       = 1 << 12
+	worthRemembering = 64
+)
 
 // spell returns the words of a vector, which may be the vector's own.
 func (s *speller) spell(v *column.Vector, vocabulary *vocabulary, add bool) []int64 {
@@ -195,6 +199,8 @@ func (s *speller) spell(v *column.Vector, vocabulary *vocabulary, add bool) []in
 				s.words[i] = vocabulary.word(v.Value(i), add)
 			}
 		}
+	case v.Form == column.Boxed && len(v.Values) >= worthRemembering:
+		s.spellBoxed(v.Values, vocabulary, add)
 	default:
 		for i := range s.words {
 			s.words[i] = vocabulary.word(v.Value(i), add)
@@ -203,11 +209,28 @@ func (s *speller) spell(v *column.Vector, vocabulary *vocabulary, add bool) []in
 	return s.words
 }
 
+// spellBoxed hashes a text about once for each place in memory where it stands, since
+// constants and the results of a memo come again and again.
+func (s *speller) spellBoxed(values []value.Value, vocabulary *vocabulary, add bool) {
+	var last [256]int32
+	for i, x := range values {
+		var place uintptr
+		if x.IsText() {
+			place = uintptr(unsafe.Pointer(unsafe.StringData(x.Text())))
+		}
+		slot := &last[uint64(place)*0x9e3779b97f4a7c15>>56]
+		if before := int(*slot); before < i && values[before] == x {
+			s.words[i] = s.words[before]
+		} else {
+			s.words[i], *slot = vocabulary.word(x, add), int32(i)
+		}
+	}
+}
+
 func (s *speller) spellForeign(v *column.Vector, vocabulary *vocabulary, add bool) {
 	if s.foreign != v.Dict {
 		s.foreign, s.known = v.Dict, s.known[:0]
 	}
-	const worthRemembering = 64
 	if len(v.Words) >= worthRemembering {
 		s.known = column.Extend(s.known, knownCodes)
 	}

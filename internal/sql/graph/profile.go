@@ -40,10 +40,11 @@ func profile(ctx context.Context, graph, instances hypertrie.Node) (map[store.ID
 func profileByProperty(ctx context.Context, graph, instances hypertrie.Node, steps int) (map[store.ID]bool, bool) {
 	several := map[store.ID]bool{}
 	members := instances.Edges(0)
+	var buffer [256]store.ID
 	for property, pairs := range graph.Children(predicateDim) {
 		subjects := pairs.Edges(0)
-		functional := uint64(pairs.KeyCount(0)) == pairs.Size()
-		for member, ok := members.Next(0); ok; member, ok = members.Next(member) {
+		var column *hypertrie.Column
+		for member, ok := members.Next(0); ok && !several[property]; member, ok = members.Next(member) {
 			if steps--; steps < 0 || ctx.Err() != nil {
 				return nil, false
 			}
@@ -55,11 +56,15 @@ func profileByProperty(ctx context.Context, graph, instances hypertrie.Node, ste
 				member = subject
 				continue
 			}
-			several[property] = subjects.Child(subject).Size() > 1
-			if functional || several[property] {
-				break
+			if column == nil {
+				if several[property] = false; uint64(pairs.KeyCount(0)) == pairs.Size() {
+					break
+				}
+				column = pairs.Column()
 			}
-			member++
+			chunk := members.AppendKeys(buffer[:0], member, len(buffer))
+			member = chunk[len(chunk)-1] + 1
+			several[property] = column.Branches(subjects.Intersect(chunk))
 		}
 	}
 	return several, true

@@ -94,6 +94,27 @@ func (t *texts) Decode(dst []value.Value, codes []int64) {
 	}
 }
 
+// Lend implements column.Lender.
+func (t *texts) Lend(dst []value.Value, codes []int64, buffer []byte) []byte {
+	const stride, maxKept = 64, 1 << 20
+	ids := asIDs(codes)
+	buffer = buffer[:0]
+	for i, id := range ids {
+		if i%stride == 0 {
+			t.snapshot.PrefetchKeys(ids[i:min(i+stride, len(ids))], 1)
+		}
+		start := len(buffer)
+		if dst[i] = value.Null; id != 0 {
+			buffer = t.snapshot.AppendKey(buffer, id)
+			dst[i] = value.NewText(rdf.KeyText(asString(buffer[start:])))
+		}
+	}
+	if cap(buffer) > maxKept {
+		return nil
+	}
+	return buffer
+}
+
 // formOfKey returns the part of a key before its text, if terms that agree in that are in
 // the order of their texts.
 func formOfKey(key string) (prefix string, byText bool) {

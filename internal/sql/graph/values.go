@@ -44,10 +44,24 @@ func (c *valueCache) release() {
 	c.memory = nil
 }
 
-// valueArray has a word for each id, which is 0 until it is known. Its pages are made on first use.
+// valueArray has a word for each id, which is 0 until it is known. Its pages are
+// made on first use, and until then are blankPage, as the last always is.
 type valueArray []atomic.Pointer[valuePage]
 
 type valuePage [pageIDs]atomic.Int64
+
+var blankPage valuePage
+
+// noValues is the array of a reader without a cache.
+var noValues = newValueArray(1)
+
+func newValueArray(pages int64) valueArray {
+	array := make(valueArray, pages)
+	for i := range array {
+		array[i].Store(&blankPage)
+	}
+	return array
+}
 
 const (
 	pageIDs = 1 << 9
@@ -87,11 +101,11 @@ func (g *Graph) replaceValues(old *valueCache, snap *store.Snapshot) {
 
 func (c *valueCache) array(r reading) valueArray {
 	return c.arrays.get(r, func() valueArray {
-		pages := int64(c.terms/pageIDs + 1)
+		pages := int64(c.terms/pageIDs + 2)
 		if !c.take(8 * pages) {
-			return nil
+			return noValues
 		}
-		return make(valueArray, pages)
+		return newValueArray(pages)
 	})
 }
 
@@ -103,6 +117,7 @@ type valueReader struct {
 	cache    *valueCache
 	array    valueArray
 	missed   []int32
+	wanted   []store.ID
 	key      []byte
 }
 
@@ -123,7 +138,7 @@ func (r *valueReader) bind(g *Graph, snap *store.Snapshot) {
 	if r.snapshot == snap && r.cache == g.values.Load() {
 		return
 	}
-	r.graph, r.snapshot, r.cache, r.array = g, snap, g.valueCache(snap), nil
+	r.graph, r.snapshot, r.cache, r.array = g, snap, g.valueCache(snap), noValues
 	if r.cache != nil {
 		r.array = r.cache.array(r.reading)
 	}
@@ -133,21 +148,12 @@ func (r *valueReader) bind(g *Graph, snap *store.Snapshot) {
 // the type, or its value no word. The ids must not be in dst.
 func (r *valueReader) read(dst *column.Vector, ids []store.ID) bool {
 	form, _ := wordForm(r.typ)
-	words, array := dst.Reset(form, len(ids)), r.array
-	missed, n := column.Resize(r.missed, len(ids)), 0
-	words = words[:len(ids)]
-	for i, id := range ids {
-		var cached int64
-		if at := id / pageIDs; at < store.ID(len(array)) {
-			if page := array[at].Load(); page != nil {
-				cached = page[id%pageIDs].Load()
-			}
-		}
-		words[i], missed[n] = cached^known, int32(i)
-		n += column.Bit(cached == 0)
+	words := dst.Reset(form, len(ids))
+	r.missed = r.array.gather(words, ids, r.missed[:0])
+	if len(r.missed) >= leastPrefetched {
+		r.prefetch(ids)
 	}
-	r.missed = missed
-	for _, i := range missed[:n] {
+	for _, i := range r.missed {
 		var ok bool
 		if ids[i] == 0 {
 			dst.SetNull(int(i))
@@ -159,6 +165,38 @@ func (r *valueReader) read(dst *column.Vector, ids []store.ID) bool {
 		unpackDecimals(dst)
 	}
 	return true
+}
+
+// gather gives the words that the array has, and appends the places of the others to missed.
+func (a valueArray) gather(words []int64, ids []store.ID, missed []int32) []int32 {
+	last, complete := store.ID(len(a)-1), true
+	words = words[:len(ids)]
+	for i, id := range ids {
+		cached := a[min(id/pageIDs, last)].Load()[id%pageIDs].Load()
+		if words[i] = cached ^ known; cached == 0 {
+			complete = false
+		}
+	}
+	if complete {
+		return missed
+	}
+	missed = column.Resize(missed, len(words))
+	n := 0
+	for i, w := range words {
+		missed[n] = int32(i)
+		n += column.Bit(w == known)
+	}
+	return missed[:n]
+}
+
+func (r *valueReader) prefetch(ids []store.ID) {
+	r.wanted = r.wanted[:0]
+	for _, i := range r.missed {
+		if ids[i] != 0 {
+			r.wanted = append(r.wanted, ids[i])
+		}
+	}
+	r.snapshot.PrefetchKeys(r.wanted, 1)
 }
 
 func unpackDecimals(v *column.Vector) {
@@ -187,19 +225,15 @@ func unpackDecimals(v *column.Vector) {
 
 // word returns the value of an id as the cache holds it.
 func (r *valueReader) word(id store.ID) (int64, bool) {
-	var page *valuePage
-	cacheable := id < r.snapshot.SortedEnd() && r.array != nil
-	if cacheable {
-		if page = r.array[id/pageIDs].Load(); page != nil {
-			if cached := page[id%pageIDs].Load(); cached != 0 {
-				return cached ^ known, true
-			}
-		}
+	last := store.ID(len(r.array) - 1)
+	page := r.array[min(id/pageIDs, last)].Load()
+	if cached := page[id%pageIDs].Load(); cached != 0 {
+		return cached ^ known, true
 	}
 	r.key = r.snapshot.AppendKey(r.key[:0], id)
 	word, ok := r.decode(asString(r.key))
-	if ok && cacheable {
-		if page == nil {
+	if ok && id/pageIDs < last {
+		if page == &blankPage {
 			page = r.addPage(id)
 		}
 		page[id%pageIDs].Store(word ^ known)
@@ -211,8 +245,8 @@ func (r *valueReader) addPage(id store.ID) *valuePage {
 	page, slot := new(valuePage), &r.array[id/pageIDs]
 	if !r.cache.take(8 * pageIDs) {
 		r.graph.replaceValues(r.cache, r.snapshot)
-		r.array = nil
-	} else if !slot.CompareAndSwap(nil, page) {
+		r.array = noValues
+	} else if !slot.CompareAndSwap(&blankPage, page) {
 		return slot.Load()
 	}
 	return page

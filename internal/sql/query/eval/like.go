@@ -27,9 +27,14 @@ func (c *compiler) like(e *plan.Expr) operation {
 		return nil
 	}
 	var flat, out column.Vector
-	var lowered []byte
+	var lowered, lent []byte
 	return func(args []*column.Vector, n int) *column.Vector {
-		texts := args[0].Flat(&flat)
+		texts := &flat
+		if lender, ok := args[0].Dict.(column.Lender); ok {
+			lent = lender.Lend(flat.ResetBoxed(n), args[0].Words, lent)
+		} else {
+			texts = args[0].Flat(&flat)
+		}
 		for i := range out.Reset(column.Int, n) {
 			v := texts.Value(i)
 			text, plain := v.Text(), true

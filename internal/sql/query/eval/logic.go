@@ -126,7 +126,10 @@ func (c *compiler) choice(args []*plan.Expr, conditions bool) node {
 	for _, arg := range args[1:] {
 		nodes = append(nodes, c.branch(arg))
 	}
-	ch, last := &chooser{}, len(nodes)-1
+	ch, last, constant := &chooser{}, len(nodes)-1, make([]bool, len(args))
+	for i, arg := range args {
+		constant[i] = c.facts(arg).invariant()
+	}
 	return func(f frame) *column.Vector {
 		ch.pieces.Clear()
 		ch.open, ch.places = column.Sequence(ch.open, f.n), column.Resize(ch.places, f.n)
@@ -147,7 +150,11 @@ func (c *compiler) choice(args []*plan.Expr, conditions bool) node {
 			if len(places) == f.n {
 				return v
 			}
-			ch.add(v, places)
+			if constant[i] {
+				ch.addOne(v, places)
+			} else {
+				ch.add(v, places)
+			}
 		}
 		ch.out.Gather(&ch.pieces, ch.places)
 		return &ch.out
@@ -160,6 +167,15 @@ func (ch *chooser) add(v *column.Vector, places []int32) {
 		ch.places[place] = at + int32(i)
 	}
 	ch.pieces.Append(v)
+}
+
+// addOne is add for values that are all the same.
+func (ch *chooser) addOne(v *column.Vector, places []int32) {
+	at, one := int32(ch.pieces.Len()), v.Slice(0, 1)
+	for _, place := range places {
+		ch.places[place] = at
+	}
+	ch.pieces.Append(&one)
 }
 
 // take moves the open rows for which a condition holds to taken, and reports whether there are any.

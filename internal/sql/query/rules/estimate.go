@@ -160,6 +160,9 @@ func (p *planner) groups(input plan.Node, keys []*plan.Expr) float64 {
 		}
 		groups *= min(byTable[scan], max(passing, 1))
 	}
+	if len(keys) == 1 {
+		return min(rows, groups)
+	}
 	// So many of the possible groups are hit, if rows fall into them by chance.
 	return max(1, min(rows, -groups*math.Expm1(-rows/groups)))
 }

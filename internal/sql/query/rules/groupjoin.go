@@ -43,9 +43,15 @@ func groupJoins(p *planner) {
 			equal.Args = []*plan.Expr{key.Left, c}
 			join.Conditions = append(join.Conditions, &equal)
 		}
-		*input = join
+		*input, result = join, withEmptyCounts(result, group.Calls)
 		p.has |= aggregates
-		return p.deferFailures(group, withEmptyCounts(result, group.Calls))
+		// If a missing group makes the result NULL, that can be computed once for each group.
+		if results := outputs(group); result.Op != plan.Column && plan.FreeInExprs(result).Within(results) && nullOnNulls(result, results) {
+			tried, c, failure := plan.New(plan.Attempt, result.Type, result), p.newColumn("result", result.Type), p.newColumn("failure", value.Text)
+			join.Right = &plan.Project{Input: group, Defs: []plan.Def{{Slot: c.Slot, Expr: tried}, {Slot: failure.Slot, Expr: plan.New(plan.Failure, value.Text, tried)}}}
+			result = unlessFailed(c, failure)
+		}
+		return p.deferFailures(group, result)
 	})
 }
 
@@ -151,8 +157,12 @@ func (p *planner) deferFailures(group *plan.Aggregate, result *plan.Expr) *plan.
 	}
 	for _, tried := range attempts {
 		failure := p.addCall(group, aggregateCall(aggregate.AnyValue, value.Text, value.Text), nil, plan.New(plan.Failure, value.Text, tried))
-		raise := raising(result.Type, func(args []value.Value) error { return eval.ErrorOf(args[0]) }, failure)
-		result = plan.New(plan.Case, result.Type, plan.New(plan.IsNull, value.Bool, failure), result, raise)
+		result = unlessFailed(result, failure)
 	}
 	return result
+}
+
+func unlessFailed(result, failure *plan.Expr) *plan.Expr {
+	raise := raising(result.Type, func(args []value.Value) error { return eval.ErrorOf(args[0]) }, failure)
+	return plan.New(plan.Case, result.Type, plan.New(plan.IsNull, value.Bool, failure), result, raise)
 }
