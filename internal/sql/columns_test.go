@@ -151,7 +151,7 @@ func TestErrorsStayWhereTheyWereWritten(t *testing.T) {
 		`SELECT (SELECT sum(text::int) FROM "row" r WHERE r.kind = k.kind) FROM kind k ORDER BY 1`:                        "49000; 49000",
 		`SELECT (SELECT 10 / max(kind) FROM "row" r WHERE r.kind = k.kind) FROM kind k ORDER BY 1`:                        "5; 10",
 		`SELECT sum(CASE WHEN kind > 0 THEN (SELECT max(text::int) FROM "row" r WHERE r.kind = o.kind) END) FROM "row" o`: "196000",
-		`SELECT count(*) FROM "row" WHERE n < 0 AND kind = (SELECT kind FROM kind)`:                                       "0",
+		`SELECT count(*) FROM "row" WHERE n < 0 AND kind + 0 = (SELECT kind FROM kind)`:                                   "0",
 		`SELECT 1 / (3 - g) FROM generate_series(1, 5) g LIMIT 2`:                                                         "0; 1",
 	} {
 		c.expect(want, text)

@@ -13,7 +13,6 @@ type members uint64
 const maxMembers = 64
 
 func (m members) within(other members) bool { return m&^other == 0 }
-func (m members) single() bool              { return m&(m-1) == 0 }
 func (m members) first() int                { return bits.TrailingZeros64(uint64(m)) }
 
 // region is a tree of joins, taken apart into what can be joined in another order.
