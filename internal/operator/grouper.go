@@ -117,7 +117,7 @@ func (g *grouper) add(b *column.Batch) {
 	if bytes := g.bytes(); g.full || len(g.Keys) == 0 {
 		g.memory.Hold(bytes)
 	} else if g.full = !g.memory.Fits(bytes) || g.groups > 1<<29; g.full {
-		g.memory.Hold(bytes)
+		g.memory.overdraw(bytes, g.table.Bytes())
 	}
 }
 
@@ -171,7 +171,7 @@ func (g *grouper) mergeKeys(other *grouper) []int32 {
 	other.table.Reset()
 	other.keys.release(g.w.Retain)
 	other.memory.Hold(other.bytes())
-	g.memory.Hold(g.bytes())
+	g.memory.overdraw(g.bytes(), g.table.Bytes())
 	return groups
 }
 

@@ -20,6 +20,8 @@ type Account struct {
 	// parts is how many accounts divide the operator's share.
 	parts   int64
 	charged int64
+	// excused is held without being charged.
+	excused int64
 }
 
 // NewAccount returns an empty account, which its owner must Release by the end of the execution.
@@ -35,6 +37,7 @@ func (a *Account) Hold(bytes int64) {
 }
 
 func (a *Account) settle(bytes int64) error {
+	bytes = max(bytes-a.excused, 0)
 	bytes -= bytes % chargeStep
 	if bytes < a.charged {
 		a.run.budget.Give(a.charged - bytes)
@@ -45,6 +48,15 @@ func (a *Account) settle(bytes int64) error {
 	}
 	a.charged = bytes
 	return nil
+}
+
+// overdraw is Hold for an operator that has just outgrown its share by growing a table, and
+// will grow it no more. That last step is excused if the budget lacks it.
+func (a *Account) overdraw(bytes, table int64) {
+	if a.settle(bytes) != nil {
+		a.excused = table
+		a.Hold(bytes)
+	}
 }
 
 // Fits is Hold for an operator that can spill: it reports false if it is time to.
@@ -73,7 +85,7 @@ func (r *Run) Room() int64 {
 
 // Release gives everything back.
 func (a *Account) Release() {
-	if a.charged > 0 {
+	if a.excused = 0; a.charged > 0 {
 		a.run.budget.Give(a.charged)
 		a.charged = 0
 	}

@@ -25,6 +25,8 @@ type Context struct {
 	Outer  []value.Value
 	params []value.Value
 	env    *function.Env
+	// format is the Env's at the start, which other workers can copy while the first uses that.
+	format value.Format
 	// execution numbers the runs, so that what is cached for one goes stale.
 	execution uint64
 	forks     map[*operator.Worker]*fork
@@ -52,14 +54,14 @@ func NewContext(run *operator.Run, q *plan.Query, subqueries Subqueries) *Contex
 
 // Begin starts an execution, after the Run has. It copies the parameters.
 func (c *Context) Begin(env *function.Env, params []value.Value) {
-	c.env = env
+	c.env, c.format = env, env.Format
 	c.execution++
 	copy(c.params, params)
 }
 
 // End forgets the values of an execution.
 func (c *Context) End() {
-	c.env = nil
+	c.env, c.format = nil, value.Format{}
 	clear(c.Outer)
 	clear(c.params)
 	for _, f := range c.forks {
@@ -78,7 +80,7 @@ func (c *Context) envOf(w *operator.Worker) func() *function.Env {
 	f := cached(&c.forks, w, func() *fork { return &fork{} })
 	return func() *function.Env {
 		if f.execution != c.execution {
-			f.Format, f.Context, f.StatementStart, f.execution = c.env.Format, c.env.Context, c.env.StatementStart, c.execution
+			f.Format, f.Context, f.StatementStart, f.execution = c.format, c.env.Context, c.env.StatementStart, c.execution
 		}
 		return &f.Env
 	}

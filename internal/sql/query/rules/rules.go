@@ -51,7 +51,6 @@ var list = []rule{
 	{"group joins", groupJoins, subqueries, optimizes},
 	{"push conditions", pushConditions, conditions | joins, optimizes},
 	{"drop unused joins", dropUnusedJoins, joins, optimizes},
-	{"sort late", sortLate, distincts, optimizes},
 	{"graph joins", graphJoins, joins, optimizes | pushesDown},
 	{"order joins", orderJoins, joins, optimizes},
 	{"aggregate early", aggregateEarly, aggregates, optimizes},
