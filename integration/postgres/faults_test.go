@@ -13,7 +13,7 @@ import (
 )
 
 // notBuilt lists the kinds of case that are known to fail, by the start of their names.
-var notBuilt = []string{"collation", "json-to-record", "text-search"}
+var notBuilt = []string{"text-search"}
 
 // TestFaults runs the cases that real tools and bug reports have shown, each in a session of its own on an empty store.
 func TestFaults(t *testing.T) {

@@ -63,11 +63,14 @@ func (b *binder) aggregateCall(written *syntax.FuncCall, call *function.Call, ar
 			agg.Order = append(agg.Order, mapSlice(args, func(e *plan.Expr) plan.SortKey { return plan.SortKey{Expr: e} })...)
 		}
 	}
+	for i, key := range agg.Order {
+		agg.Order[i].Expr = b.ordered(key.Expr)
+	}
 	var direct []*plan.Expr
 	if written.WithinGroup {
 		direct = args[:len(written.Args)]
 	}
-	return b.addAggregate(agg, direct, s, written.Pos())
+	return b.inherit(b.addAggregate(agg, direct, s, written.Pos()), args...)
 }
 
 // addAggregate has the aggregate computed, and returns its result. Its direct

@@ -58,6 +58,7 @@ type binder struct {
 	names map[syntax.Expr]string
 	// signatures numbers the ways in which calls have named their arguments.
 	signatures map[string]int
+	collations collations
 	// usage is set while a view is inspected.
 	usage *catalog.Usage
 }
@@ -153,7 +154,7 @@ func (b *binder) define(project *plan.Project, owner *block, e *plan.Expr, name 
 	if e.Op == plan.Column && b.slots[e.Slot].block == owner {
 		return e
 	}
-	c := b.newColumn(owner, inputRole, name, e.Type, e.Typmod)
+	c := b.inherit(b.newColumn(owner, inputRole, name, e.Type, e.Typmod), e)
 	c.Pos = e.Pos
 	project.Defs = append(project.Defs, plan.Def{Slot: c.Slot, Expr: e})
 	return c

@@ -26,6 +26,7 @@ func builtin(name string, result *value.Type, eval function.EvalFunc) *function.
 // apply calls a scalar function on converted arguments, and folds it to a
 // constant if it can. An error is left for the run, which may never get there.
 func (b *binder) apply(call *function.Call, args ...*plan.Expr) *plan.Expr {
+	call, args = b.collated(call, args)
 	e := plan.NewCall(call, args...)
 	if call.Volatility != function.Immutable || slices.ContainsFunc(args, func(arg *plan.Expr) bool { return arg.Op != plan.Const }) {
 		return e
@@ -124,7 +125,9 @@ func (b *binder) applyCall(written *syntax.FuncCall, call *function.Call, args [
 	} else {
 		checkAggregateCall(written, call)
 	}
-	args = b.convertArguments(call, args)
+	if args = b.convertArguments(call, args); call.Kind != function.Scalar {
+		call, args = b.collated(call, args)
+	}
 	switch {
 	case call.Kind == function.Scalar:
 		return b.signed(b.apply(call, args...), written)

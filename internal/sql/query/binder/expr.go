@@ -255,18 +255,6 @@ func (b *binder) form(e *syntax.FormExpr, s *scope) *plan.Expr {
 	return withTypmod(b.apply(first, args...), commonTypmod(args))
 }
 
-// collate accepts the names of the one collation there is.
-func (b *binder) collate(e *syntax.CollateExpr, s *scope) *plan.Expr {
-	arg := b.expr(e.Arg, s)
-	if arg.Type != value.Unknown && !arg.Type.Collatable() {
-		failAt(e.Pos(), sqlerr.DatatypeMismatch, "collations are not supported by type %s", arg.Type)
-	}
-	if !slices.Contains([]string{"default", "C", "POSIX", "ucs_basic"}, e.Collation.Name) {
-		failAt(e.Pos(), sqlerr.UndefinedObject, `collation "%s" for encoding "UTF8" does not exist`, e.Collation)
-	}
-	return arg
-}
-
 var keywordSynonyms = map[string]string{"user": "current_user", "current_role": "current_user", "current_catalog": "current_database"}
 
 func (b *binder) keyword(e *syntax.KeywordExpr) *plan.Expr {

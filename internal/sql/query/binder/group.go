@@ -150,7 +150,7 @@ func (sel *selection) group(input plan.Node) plan.Node {
 		if key.Op == plan.Column {
 			name = sel.query.SlotNames[key.Slot]
 		}
-		c := sel.newColumn(block, groupKeyRole, name, key.Type, key.Typmod)
+		c := sel.inherit(sel.newColumn(block, groupKeyRole, name, key.Type, key.Typmod), key)
 		node.Keys, g.columns = append(node.Keys, plan.Def{Slot: c.Slot, Expr: key}), append(g.columns, c)
 	}
 	for i := range sel.targets {

@@ -72,7 +72,7 @@ func (b *binder) values(v *syntax.Values, s *scope) result {
 			node.Rows[i][j] = cell
 		}
 		name := "column" + strconv.Itoa(j+1)
-		r.columns = append(r.columns, column{name: name, expr: b.newColumn(s.block, inputRole, name, cells[0].Type, commonTypmod(cells))})
+		r.columns = append(r.columns, column{name: name, expr: b.inherit(b.newColumn(s.block, inputRole, name, cells[0].Type, commonTypmod(cells)), cells...)})
 	}
 	node.Slots = r.slots()
 	return r
@@ -126,7 +126,7 @@ func (b *binder) combine(kind syntax.SetOpKind, operands []result, s *scope) (re
 			branch.Exprs[j] = b.convert(branch.Exprs[j], common.Type, function.Implicit)
 			return branch.Exprs[j]
 		})
-		e := b.newColumn(s.block, inputRole, first.name, cells[0].Type, commonTypmod(cells))
+		e := b.inherit(b.newColumn(s.block, inputRole, first.name, cells[0].Type, commonTypmod(cells)), cells...)
 		e.Pos = first.expr.Pos
 		r.columns = append(r.columns, column{name: first.name, expr: e})
 	}

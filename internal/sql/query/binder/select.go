@@ -227,7 +227,7 @@ func (sel *selection) finish(node plan.Node, limit *plan.Limit, distinctRows, wi
 	}
 	distinctKeys := mapSlice(sel.distinct, func(target int) *plan.Expr { return compute(early, target) })
 	sortKeys := mapSlice(sel.order, func(k targetKey) plan.SortKey {
-		return plan.SortKey{Expr: compute(early, k.target), Desc: k.desc, NullsFirst: k.nullsFirst}
+		return plan.SortKey{Expr: sel.ordered(compute(early, k.target)), Desc: k.desc, NullsFirst: k.nullsFirst}
 	})
 	node = early
 	if distinctRows {

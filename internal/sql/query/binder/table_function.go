@@ -110,6 +110,9 @@ func (b *binder) fromCall(written syntax.Expr, columns []source.Column, alias st
 	check(err, call.Pos())
 	if table == nil {
 		resolved := b.resolveCall(call, args)
+		if columns != nil {
+			resolved = resolved.WithColumns(fieldsOf(columns), mapSlice(columns, func(c source.Column) value.Typmod { return c.Typmod }))
+		}
 		if resolved.Kind != function.SetReturning {
 			return b.applyCall(call, resolved, args, s), nil
 		}
@@ -123,6 +126,10 @@ func (b *binder) fromCall(written syntax.Expr, columns []source.Column, alias st
 	return nil, &plan.Scan{Name: call.Name.Name, Alias: alias, IsFunction: true, Table: table, Args: args}
 }
 
+func fieldsOf(columns []source.Column) []value.Field {
+	return mapSlice(columns, func(c source.Column) value.Field { return value.Field{Name: c.Name, Type: c.Type} })
+}
+
 // setColumns adds a call to expand, and returns its columns.
 func (b *binder) setColumns(expand *plan.Expand, e *plan.Expr, listed []source.Column, name string, pos int) []column {
 	call := &plan.SetCall{Expr: e, Fields: e.Type.Fields}
@@ -130,7 +137,7 @@ func (b *binder) setColumns(expand *plan.Expand, e *plan.Expr, listed []source.C
 	case listed != nil && !e.Type.IsRecord():
 		failAt(pos, sqlerr.SyntaxError, `a column definition list is only allowed for functions returning "record"`)
 	case listed != nil:
-		call.Fields = mapSlice(listed, func(c source.Column) value.Field { return value.Field{Name: c.Name, Type: c.Type} })
+		call.Fields = fieldsOf(listed)
 	case e.Type == value.Record:
 		failAt(pos, sqlerr.SyntaxError, `a column definition list is required for functions returning "record"`)
 	case e.Call != nil:
@@ -143,6 +150,9 @@ func (b *binder) setColumns(expand *plan.Expand, e *plan.Expr, listed []source.C
 	expand.Calls = append(expand.Calls, call)
 	return mapSlice(fields, func(f value.Field) column {
 		c := b.newColumn(nil, inputRole, f.Name, f.Type, value.NoTypmod)
+		if listed != nil {
+			c.Typmod = listed[len(call.Slots)].Typmod
+		}
 		call.Slots = append(call.Slots, c.Slot)
 		return column{name: f.Name, expr: c}
 	})

@@ -49,7 +49,7 @@ func (b *binder) defineWindow(w *window, s *scope) *window {
 	for _, key := range spec.OrderBy {
 		e := b.resolved(b.expr(key.Expr, s))
 		requireOrder(e)
-		w.order = append(w.order, plan.SortKey{Expr: e, Desc: key.Desc, NullsFirst: key.NullsFirst})
+		w.order = append(w.order, plan.SortKey{Expr: b.ordered(e), Desc: key.Desc, NullsFirst: key.NullsFirst})
 	}
 	w.partition = mapSlice(b.exprs(spec.PartitionBy, s), b.resolved)
 	requireEquality(w.partition...)

@@ -129,6 +129,6 @@ func (b *binder) commonTableRef(ref *syntax.TableRef, s *scope) (result, bool) {
 // copyColumns returns a result without a node, with new slots for the same columns.
 func (b *binder) copyColumns(columns []column) result {
 	return result{columns: mapSlice(columns, func(c column) column {
-		return column{name: c.name, expr: b.newColumn(nil, inputRole, c.name, c.expr.Type, c.expr.Typmod)}
+		return column{name: c.name, expr: b.inherit(b.newColumn(nil, inputRole, c.name, c.expr.Type, c.expr.Typmod), c.expr)}
 	})}
 }
