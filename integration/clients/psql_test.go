@@ -37,6 +37,7 @@ func TestPsqlMetaCommands(t *testing.T) {
 		`\d quads`:           {"graph|text|", "language|text|"},
 		`\d+ moons`:          {"radius|numeric||||main|", "View definition:", "sol:radiusKm"},
 		`\d+ classes.planet`: {"id|text|", "position|bigint||||plain||", "|http://example.org/solar-system/position"},
+		`\di classes.*`:      {"classes|moon_pkey|index|"},
 		`\dt`:                {"public|quads|table|"},
 		`\dt+ classes.*`:     {"classes|moon|table|", "classes|planet_atmosphere|table|", "|http://example.org/solar-system/Planet"},
 		`\dv`:                {"public|moons|view|", "public|planets|view|", "(3 rows)"},

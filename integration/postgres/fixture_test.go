@@ -187,11 +187,12 @@ func startPostgreSQL(t *testing.T) string {
 	script.WriteString(`CREATE SCHEMA stored; CREATE SCHEMA classes;
 		CREATE TABLE quads (graph text, subject text, predicate text, object text, kind text, datatype text, language text);`)
 	for _, table := range fixture() {
-		fmt.Fprintf(&script, "CREATE TABLE stored.%s %s; CREATE VIEW %[1]s AS TABLE stored.%[1]s; CREATE VIEW classes.%[1]s AS TABLE %[1]s;\n",
+		fmt.Fprintf(&script, "CREATE TABLE stored.%s %s; CREATE VIEW %[1]s AS TABLE stored.%[1]s;\n",
 			table.name, table.declaration())
 		for _, row := range table.rows {
 			script.WriteString(insert(table.name, row))
 		}
+		fmt.Fprintf(&script, "CREATE TABLE classes.%[1]s AS TABLE %[1]s;\n", table.name)
 		triples, _ := table.graph()
 		for _, s := range triples {
 			kind := "literal"
@@ -201,6 +202,9 @@ func startPostgreSQL(t *testing.T) string {
 			script.WriteString(insert("quads", []string{"", s.subject, s.predicate, s.object, kind, s.datatype, ""}))
 		}
 	}
+	script.WriteString(`ALTER TABLE classes.city ADD PRIMARY KEY (id);
+		ALTER TABLE classes.person ADD PRIMARY KEY (id), ADD FOREIGN KEY (boss) REFERENCES classes.person, ADD FOREIGN KEY (city) REFERENCES classes.city;
+		ALTER TABLE classes.purchase ADD PRIMARY KEY (id), ADD FOREIGN KEY (buyer) REFERENCES classes.person;`)
 	url := pgserver.StartTest(t, "jit=off").URL()
 	_, err := connect(t, url).Exec(t.Context(), script.String()+"ANALYZE").ReadAll()
 	check(t, err)

@@ -39,9 +39,10 @@ func TestDumpOfClassTablesRestoresIntoPostgreSQL(t *testing.T) {
 	run(t, to, run(t, from, "", "pg_dump", "--no-owner"), "psql", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "postgres", "postgres")
 
 	const contents = `SELECT * FROM classes.planet p JOIN classes.moon m ON m.orbits = p.id ORDER BY m.id; SELECT count(*) FROM quads;
-		SELECT obj_description('classes.moon'::regclass)`
+		SELECT obj_description('classes.moon'::regclass);
+\d classes.planet`
 	got := run(t, to, contents, "psql", "--no-psqlrc", "--no-align", "postgres", "postgres")
-	if want := psql(t, from, contents); got != want || !strings.Contains(got, "Ganymede") {
+	if want := psql(t, from, contents); got != want || !strings.Contains(got, "Ganymede") || !strings.Contains(got, "FOREIGN KEY (orbits) REFERENCES classes.planet(id)") {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }

@@ -3,6 +3,7 @@ package tools
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tpgwire/tpgwire/integration/internal/pgserver"
 	"github.com/tpgwire/tpgwire/integration/internal/product"
 	"github.com/tpgwire/tpgwire/integration/internal/testenv"
 )
@@ -91,6 +93,29 @@ func nodeModules(t *testing.T) string {
 
 // TestScripts runs the scripts of testdata. Each makes its own checks and prints "ok" at its end.
 func TestScripts(t *testing.T) {
+	runScripts(t, func(t *testing.T) *product.Server { return serve(t, views(t)) })
+}
+
+// The same checks hold on PostgreSQL with a copy of the tables and views, so they ask for nothing that only tpgwire does.
+func TestScriptsOnPostgreSQL(t *testing.T) {
+	testenv.Long(t)
+	from := serve(t, views(t))
+	script := run(t, from, "", "pg_dump", "--no-owner", "--no-acl", "-T", "moons", "-T", "planets", "-T", "probes") +
+		"CREATE SCHEMA stored; CREATE FUNCTION public.sparql(query text) RETURNS SETOF record LANGUAGE sql AS 'SELECT 1';\n"
+	for _, view := range []string{"moons", "planets", "probes"} {
+		columns := run(t, from, "", "psql", "-XAtc", "SELECT string_agg(quote_ident(attname) || ' ' || format_type(atttypid, atttypmod), ', ' ORDER BY attnum) FROM pg_attribute WHERE attrelid = '"+view+"'::regclass")
+		script += fmt.Sprintf("CREATE TABLE stored.%[1]s (%[2]s); CREATE VIEW public.%[1]s AS TABLE stored.%[1]s;\nCOPY stored.%[1]s FROM STDIN;\n%[3]s\\.\n",
+			view, columns, psql(t, from, "COPY (TABLE "+view+") TO STDOUT"))
+	}
+	runScripts(t, func(t *testing.T) *product.Server {
+		s := &product.Server{Port: pgserver.StartTest(t).Port}
+		run(t, s, "CREATE ROLE analyst SUPERUSER LOGIN; CREATE DATABASE graph OWNER analyst;", "psql", "--no-psqlrc", "postgres", "postgres")
+		psql(t, s, script)
+		return s
+	})
+}
+
+func runScripts(t *testing.T, start func(*testing.T) *product.Server) {
 	const debian = "/usr/lib/python3/dist-packages/"
 	node := func(name string) string { return filepath.Join(nodeModules(t), name) }
 	for _, tool := range []struct{ script, installed string }{
@@ -110,7 +135,7 @@ func TestScripts(t *testing.T) {
 				testenv.Missing(t, tool.installed+" is not installed; run .ci/install-clients")
 			}
 			program := map[string]string{".rb": "ruby", ".py": python, ".js": "node"}[filepath.Ext(tool.script)]
-			if output := run(t, serve(t, views(t)), "", program, filepath.Join("testdata", tool.script)); !strings.HasSuffix(output, "ok\n") {
+			if output := run(t, start(t), "", program, filepath.Join("testdata", tool.script)); !strings.HasSuffix(output, "ok\n") {
 				t.Error(output)
 			}
 		})

@@ -48,7 +48,7 @@ func (c catalogSource) Relations() ([]catalog.Relation, error) {
 		return nil, err
 	}
 	defer snapshot.Release()
-	return c.s.engine.graph.Relations(c.s.tx.Env.Context, snapshot)
+	return c.s.engine.graph.Relations(c.s.tx.Env.Context, snapshot, c.s.tx.Settings().Languages)
 }
 
 func (c catalogSource) Inspect(schema, view string) (*catalog.Usage, error) {

@@ -36,6 +36,9 @@ public class UseJDBC {
             "planet|http://example.org/solar-system/Planet");
         same(rows(meta.getColumns(null, "public", "moons", "%"), "ORDINAL_POSITION", "COLUMN_NAME", "TYPE_NAME"),
             List.of("1|moon|text", "2|planet|text", "3|radius|numeric", "4|discovered|date"));
+        same(column(meta.getPrimaryKeys(null, "classes", "moon"), "COLUMN_NAME"), List.of("id"));
+        same(column(meta.getImportedKeys(null, "classes", "moon"), "PKTABLE_NAME"), List.of("planet"));
+        same(column(meta.getIndexInfo(null, "classes", "moon", true, true), "INDEX_NAME"), List.of("moon_pkey"));
         same(rows(meta.getPrimaryKeys(null, "public", "moons")), List.of());
         same(rows(meta.getImportedKeys(null, "public", "moons")), List.of());
         same(rows(meta.getExportedKeys(null, "public", "moons")), List.of());
@@ -150,5 +153,11 @@ public class UseJDBC {
         if (!got.containsAll(List.of(want))) {
             throw new AssertionError("got " + got + ", want among them " + List.of(want));
         }
+    }
+
+    static List<String> column(ResultSet result, String name) throws SQLException {
+        List<String> cells = new java.util.ArrayList<>();
+        while (result.next()) cells.add(result.getString(name));
+        return cells;
     }
 }

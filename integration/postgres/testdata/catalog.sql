@@ -43,3 +43,15 @@ SELECT n.tableoid::regclass, n.nspname FROM pg_namespace n WHERE n.oid = 2200;
 SET search_path = classes, pg_catalog;
 SELECT 'public.person'::regclass, 'classes.person'::regclass, current_schema, current_schemas(true);
 SELECT * FROM pg_options_to_table('{a=1,b}');
+SELECT conname, contype, conrelid::regclass, conindid::regclass, confrelid::regclass, confupdtype, confdeltype, confmatchtype, cardinality(conkey), confkey,
+    convalidated, condeferrable, conislocal, connoinherit, pg_get_constraintdef(oid), pg_get_constraintdef(oid, true)
+    FROM pg_constraint WHERE connamespace = 'classes'::regnamespace AND conname !~ 'knows' ORDER BY 1;
+SELECT indexrelid::regclass, indrelid::regclass, indnatts, indisunique, indisprimary, indisvalid, indkey, indcollation, indclass, indoption, indpred,
+    pg_get_indexdef(indexrelid), pg_get_indexdef(indexrelid, 1, true), pg_get_indexdef(indexrelid, 0, true), relkind, relam, relnatts, attname, atttypid
+    FROM pg_index JOIN pg_class c ON c.oid = indexrelid JOIN pg_attribute ON attrelid = indexrelid WHERE relnamespace = 'classes'::regnamespace ORDER BY relname;
+SELECT * FROM pg_indexes WHERE schemaname = 'classes' ORDER BY indexname;
+SELECT constraint_name, table_name, constraint_type, is_deferrable, initially_deferred, enforced, nulls_distinct FROM information_schema.table_constraints
+    WHERE table_schema = 'classes' AND constraint_type <> 'CHECK' AND table_name <> 'person_knows' ORDER BY 1;
+SELECT constraint_name, unique_constraint_schema, unique_constraint_name, match_option, update_rule, delete_rule, k.column_name, k.position_in_unique_constraint, u.table_name, u.column_name
+    FROM information_schema.referential_constraints JOIN information_schema.key_column_usage k USING (constraint_name)
+    JOIN information_schema.constraint_column_usage u USING (constraint_name) WHERE k.table_name IN ('person', 'purchase') ORDER BY 1;

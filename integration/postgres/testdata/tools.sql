@@ -21,7 +21,7 @@ SELECT c.column_name AS name, c.udt_name, c.ordinal_position - 1 AS position, k.
     SELECT t.table_schema, t.table_name, u.column_name FROM information_schema.table_constraints t
     JOIN information_schema.key_column_usage u USING (constraint_name, table_schema, table_name) WHERE t.constraint_type = 'PRIMARY KEY') k USING (table_schema, table_name, column_name)
   WHERE c.table_schema = 'public' AND c.table_name = 'purchase' ORDER BY 3;
-SELECT k.conname, a.attname FROM pg_constraint k JOIN pg_attribute a ON a.attrelid = k.conrelid AND a.attnum = ANY (k.conkey) WHERE k.contype = 'f'::char;
+SELECT k.conname, a.attname FROM pg_constraint k JOIN pg_attribute a ON a.attrelid = k.conrelid AND a.attnum = ANY (k.conkey) WHERE k.contype = 'f'::char AND k.conname !~ 'knows';
 SELECT nspname, typname FROM pg_type t JOIN pg_namespace n ON n.oid = t.typnamespace WHERE t.oid IN (SELECT DISTINCT enumtypid FROM pg_enum);
 SET SESSION CHARACTERISTICS AS TRANSACTION ISOLATION LEVEL READ UNCOMMITTED;
 SET SESSION TIMEZONE TO 'Europe/Oslo';

@@ -9,13 +9,11 @@ ActiveRecord::Base.establish_connection(adapter: 'postgresql', host: '127.0.0.1'
 
 class Planet < ActiveRecord::Base
   self.table_name = 'planet'
-  self.primary_key = 'id'
   has_many :moons, foreign_key: 'orbits'
 end
 
 class Moon < ActiveRecord::Base
   self.table_name = 'moon'
-  self.primary_key = 'id'
   belongs_to :planet, foreign_key: 'orbits'
 end
 
@@ -23,6 +21,7 @@ class Probe < ActiveRecord::Base; end
 
 db = ActiveRecord::Base.connection
 same db.views.sort, %w[moons planets probes]
+same [Planet.primary_key, db.foreign_keys('moon').map { |key| [key.column, key.to_table] }], ['id', [%w[orbits planet]]]
 same %w[moon quads] - db.tables, []
 same Planet.columns_hash.values_at('has_rings', 'mass_kg', 'position', 'radius_km').map(&:type), %i[boolean float integer decimal]
 same Planet.joins(:moons).group(:name).having('count(*) > ?', 2).count, { 'Jupiter' => 4, 'Saturn' => 3 }

@@ -40,14 +40,17 @@ type contents struct {
 
 // description is the part of contents that is the same in each session of one user.
 type description struct {
-	database, user string
-	schemas        []Schema
-	own            []Relation // the source's
-	comments       map[Subject]string
-	byName         map[qualifiedName]*Relation
-	byOID          map[value.OID]*Relation
-	rows           sync.Map // of each *Table
-	usages         sync.Map // by the OID of each view
+	database, user   string
+	schemas          []Schema
+	own              []Relation // the source's
+	comments         map[Subject]string
+	byName           map[qualifiedName]*Relation
+	byOID            map[value.OID]*Relation
+	rows             sync.Map // of each *Table
+	constraints      []*constraint
+	constraintsByOID map[value.OID]*constraint
+	linked           map[value.OID]bool // the tables at either end of a foreign key
+	usages           sync.Map           // by the OID of each view
 }
 
 func (d *description) isOf(own []Relation) bool {
@@ -82,7 +85,7 @@ func (c *Catalog) describe(own []Relation) (_ *description, err error) {
 	}
 	d := &description{
 		database: id.Database, user: id.User, schemas: c.allSchemas(), own: own,
-		byName: map[qualifiedName]*Relation{}, byOID: map[value.OID]*Relation{},
+		byName: map[qualifiedName]*Relation{}, byOID: map[value.OID]*Relation{}, linked: map[value.OID]bool{},
 	}
 	if d.comments, err = c.source.Comments(); err != nil {
 		return nil, err
@@ -90,6 +93,7 @@ func (c *Catalog) describe(own []Relation) (_ *description, err error) {
 	for r := range d.relations() {
 		d.byName[qualifiedName{r.Schema, r.Name}], d.byOID[r.OID] = r, r
 	}
+	d.describeConstraints()
 	// Without a running query, the comments may be those of a later snapshot.
 	if again, err := c.source.Relations(); err != nil || !d.isOf(again) {
 		return d, err
@@ -185,6 +189,9 @@ var (
 		`pg_stat_all_tables pg_stat_user_tables pg_stat_sys_tables pg_statio_all_tables pg_statio_user_tables pg_statio_sys_tables
 			pg_stat_xact_all_tables pg_stat_xact_user_tables pg_stat_xact_sys_tables`: (*contents).tableStatistics,
 
+		"pg_constraint": (*contents).constraintRows, "pg_index": (*contents).indexRows, "pg_indexes": (*contents).indexList,
+		"table_constraints": (*contents).standardConstraints, "key_column_usage": (*contents).standardKeyColumns,
+		"referential_constraints": (*contents).standardReferences, "constraint_table_usage constraint_column_usage": (*contents).standardConstraintUsage,
 		"tables": (*contents).standardTables, "views": (*contents).standardViews, "columns": (*contents).standardColumns,
 		"routines": (*contents).standardRoutines, "parameters": (*contents).standardParameters,
 		"column_udt_usage": (*contents).standardColumnTypes, "element_types": (*contents).standardElementTypes,
@@ -203,7 +210,7 @@ var (
 		"pg_stat_archiver pg_stat_bgwriter pg_stat_wal": (*Catalog).serverStatistics,
 		"pg_prepared_statements":                        (*Catalog).preparedStatements, "pg_cursors": (*Catalog).cursors,
 		"pg_range": (*Catalog).ranges, "pg_am": (*Catalog).accessMethods, "pg_collation": (*Catalog).collations,
-		"pg_language": (*Catalog).languages, "pg_tablespace": (*Catalog).tablespaces,
+		"pg_opclass": (*Catalog).operatorClassRows, "pg_language": (*Catalog).languages, "pg_tablespace": (*Catalog).tablespaces,
 		"pg_timezone_names": (*Catalog).zoneNames, "pg_timezone_abbrevs": (*Catalog).zoneAbbreviations,
 
 		"schemata": (*Catalog).standardSchemas, "character_sets": (*Catalog).standardCharacterSets, "collations": (*Catalog).standardCollations,

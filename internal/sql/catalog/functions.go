@@ -167,9 +167,7 @@ func defineDefinitions() {
 		return a[0], nil
 	})
 	// There are no such objects, and PostgreSQL gives NULL for an unknown one.
-	function.Define(`pg_get_indexdef(oid) text stable; pg_get_indexdef(oid, int4, bool) text stable;
-		pg_get_constraintdef(oid) text stable; pg_get_constraintdef(oid, bool) text stable;
-		pg_get_triggerdef(oid) text stable; pg_get_triggerdef(oid, bool) text stable;
+	function.Define(`pg_get_triggerdef(oid) text stable; pg_get_triggerdef(oid, bool) text stable;
 		pg_get_partkeydef(oid) text stable; pg_get_partition_constraintdef(oid) text stable; pg_partition_root(regclass) regclass stable;
 		pg_get_statisticsobjdef(oid) text stable; pg_get_statisticsobjdef_columns(oid) text stable;
 		pg_get_statisticsobjdef_expressions(oid) text[] stable; pg_index_has_property(regclass, text) bool stable;

@@ -158,9 +158,11 @@ func (c *Catalog) standardCharacterSets(s *rowSet) {
 }
 
 func (c *Catalog) standardCollations(s *rowSet) {
-	for _, collation := range collations {
+	all := rowSet{table: Lookup(catalogSchema, "pg_collation")}
+	c.collations(&all)
+	for _, row := range all.rows {
 		s.add(cells{
-			"collation_catalog": c.databaseName(), "collation_schema": text(catalogSchema), "collation_name": text(collation.name),
+			"collation_catalog": c.databaseName(), "collation_schema": text(catalogSchema), "collation_name": row[all.table.positions["collname"]],
 			"pad_attribute": text("NO PAD"),
 		})
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/value"
 )
 
-// heapMethod is the one access method.
+// heapMethod is the access method of all tables.
 const heapMethod value.OID = 2
 
 func (c *contents) classes(s *rowSet) {
@@ -24,6 +24,15 @@ func (c *contents) classes(s *rowSet) {
 			"reltuples": value.NewFloat(float64(float32(max(r.Rows, -1)))), "relpersistence": text("p"),
 			"relkind": choose(view, "v", "r"), "relnatts": number(len(r.Columns)), "relhasrules": flag(view),
 			"relacl": acl, "relfrozenxid": frozen, "relispopulated": flag(true), "relreplident": choose(view || r.isSystem(), "n", "d"),
+			// psql looks for foreign keys only where there are triggers, by which PostgreSQL enforces them.
+			"relhasindex": flag(r.hasIndex()), "relhastriggers": flag(c.linked[r.OID]),
+		})
+	}
+	for r := range c.indexes() {
+		s.add(cells{
+			"oid": number(r.OID), "relname": text(r.Name), "relnamespace": number(schemaOID(c.schemas, r.Schema)), "relowner": number(ownerOID),
+			"relam": number(btreeMethod), "reltuples": value.NewFloat(float64(float32(max(r.Rows, -1)))), "relpersistence": text("p"),
+			"relkind": text("i"), "relnatts": number(len(r.Columns)), "relispopulated": flag(true), "relreplident": text("n"),
 		})
 	}
 }
@@ -41,6 +50,9 @@ func (c *contents) attributes(s *rowSet) {
 	s.rows = slices.Clone(systemAttributes())
 	for i := range c.own {
 		addAttributes(s, &c.own[i])
+	}
+	for r := range c.indexes() {
+		addAttributes(s, r)
 	}
 }
 
@@ -62,7 +74,7 @@ func addAttributes(s *rowSet, r *Relation) {
 	}
 	for i, system := range systemColumns {
 		taken := func(c Column) bool { return c.Name == system.Name }
-		if !r.IsView() && (r.isSystem() || system.Name != "ctid") && !slices.ContainsFunc(r.Columns, taken) {
+		if !r.IsView() && r.key == nil && (r.isSystem() || system.Name != "ctid") && !slices.ContainsFunc(r.Columns, taken) {
 			s.add(attributeCells(r, -1-i, Column{Name: system.Name, Type: system.Type, Typmod: value.NoTypmod, NotNull: true}))
 		}
 	}
@@ -90,7 +102,7 @@ func (c *contents) tables(s *rowSet) {
 		if !r.IsView() {
 			s.add(cells{
 				"schemaname": text(r.Schema), "tablename": text(r.Name), "tableowner": text(Owner),
-				"hasindexes": flag(false), "hasrules": flag(false), "hastriggers": flag(false), "rowsecurity": flag(false),
+				"hasindexes": flag(r.hasIndex()), "hasrules": flag(false), "hastriggers": flag(c.linked[r.OID]), "rowsecurity": flag(false),
 			})
 		}
 	}

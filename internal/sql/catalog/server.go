@@ -6,6 +6,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/value"
+	"github.com/tpgwire/tpgwire/internal/value/collation"
 	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
 
@@ -101,6 +102,7 @@ func (c *Catalog) cursors(s *rowSet) {
 
 func (*Catalog) accessMethods(s *rowSet) {
 	s.add(cells{"oid": number(heapMethod), "amname": text("heap"), "amtype": text("t")})
+	s.add(cells{"oid": number(btreeMethod), "amname": text("btree"), "amtype": text("i")})
 }
 
 var collations = []struct {
@@ -118,6 +120,13 @@ func (*Catalog) collations(s *rowSet) {
 			"oid": number(c.oid), "collname": text(c.name), "collnamespace": number(systemSchemas[0].OID), "collowner": number(ownerOID),
 			"collprovider": choose(c.oid == defaultCollation, "d", "c"), "collisdeterministic": flag(true), "collencoding": number(-1),
 			"collcollate": locale, "collctype": locale,
+		})
+	}
+	for i, tag := range collation.Languages() {
+		const firstOID = 12400
+		s.add(cells{
+			"oid": number(firstOID + i), "collname": text(tag + collation.ICUSuffix), "collnamespace": number(systemSchemas[0].OID), "collowner": number(ownerOID),
+			"collprovider": text("i"), "collisdeterministic": flag(true), "collencoding": number(-1), "colliculocale": text(tag),
 		})
 	}
 }

@@ -100,7 +100,10 @@ type Relation struct {
 	// Definition is the query of a view, and empty for a table.
 	Definition string
 	// Rows estimates the number of rows; it is negative if that is unknown.
-	Rows int64
+	Rows        int64
+	Constraints []Constraint
+	// key is set for the index of one.
+	key *constraint
 }
 
 // Column is a column of a relation.

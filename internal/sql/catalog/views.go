@@ -204,6 +204,7 @@ func (c *contents) depends(s *rowSet) {
 			add(ruleCatalog, r.OID|derivedOID, classCatalog, r.OID, 0, "i")
 		}
 	}
+	c.constraintDependencies(add)
 	for d := range c.dependencies() {
 		if d.columns == nil {
 			d.columns = []int{0}

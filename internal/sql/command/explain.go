@@ -1,7 +1,6 @@
 package command
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
@@ -10,8 +9,6 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
 )
-
-var explainShape = planning.TextShape("QUERY PLAN")
 
 func (r *Runner) explain(out *stream.Output, st *planning.Statement, c *planning.Call) error {
 	tree := st.Tree.(*syntax.Explain)
@@ -41,20 +38,24 @@ func (r *Runner) explain(out *stream.Output, st *planning.Statement, c *planning
 		return err
 	}
 	planned := time.Now()
-	lines, err := out.Explain(p, analyze)
+	explanation, err := out.Explain(p, analyze)
 	if err != nil {
 		return err
 	}
 	if summary {
-		lines = append(lines, fmt.Sprintf("Planning Time: %.3f ms", planned.Sub(out.Start).Seconds()*1000))
+		explanation.Planning = max(planned.Sub(out.Start), 1)
 	}
 	if summary && analyze {
-		lines = append(lines, fmt.Sprintf("Execution Time: %.3f ms", time.Since(planned).Seconds()*1000))
+		explanation.Execution = max(time.Since(planned), 1)
+	}
+	lines := explanation.Text()
+	if flags["json"] {
+		lines = []string{explanation.JSON()}
 	}
 	rows := make([][]value.Value, len(lines))
 	for i, line := range lines {
 		rows[i] = []value.Value{value.NewText(line)}
 	}
-	out.Give(explainShape, rows)
+	out.Give(planning.ExplainShape(tree), rows)
 	return nil
 }

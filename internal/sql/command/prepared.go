@@ -111,7 +111,7 @@ func (r *Runner) Prepared(name string) (*planning.Statement, planning.Call, erro
 func (r *Runner) shapeOf(p *prepared) *planning.Shape {
 	switch tree := p.statement.Tree.(type) {
 	case *syntax.Explain:
-		return explainShape
+		return planning.ExplainShape(tree)
 	case *syntax.Show:
 		return showShape(tree)
 	case *syntax.Execute:

@@ -12,6 +12,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sparql"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
@@ -27,8 +28,8 @@ const idColumn = "id"
 // classIndex is the classes of one snapshot, in all its graphs together. It holds
 // no reference to the snapshot, which its methods are given again.
 type classIndex struct {
-	classes []*class // by name
-	byName  map[string]*class
+	classes       []*class // by name
+	byName, byIRI map[string]*class
 }
 
 type class struct {
@@ -79,10 +80,10 @@ func listClasses(ctx context.Context, snap *store.Snapshot) (*classIndex, error)
 	for i, c := range all {
 		iris[i] = snap.Text(c.id)
 	}
-	index := &classIndex{byName: map[string]*class{}}
+	index := &classIndex{byName: map[string]*class{}, byIRI: map[string]*class{}}
 	for i, name := range sqlNames(iris) {
 		index.byName[name] = &class{iri: iris[i], name: name, instances: all[i].instances}
-		index.classes = append(index.classes, index.byName[name])
+		index.classes, index.byIRI[iris[i]] = append(index.classes, index.byName[name]), index.byName[name]
 	}
 	slices.SortFunc(index.classes, func(a, b *class) int { return cmp.Compare(a.name, b.name) })
 	return index, nil
@@ -104,17 +105,18 @@ func properties(ctx context.Context, snap *store.Snapshot, classIRI string) (map
 }
 
 // objectTypes returns the sorts of term that a property has as objects.
-func objectTypes(snap *store.Snapshot, property string) (expr.Types, error) {
+func objectTypes(snap *store.Snapshot, property string) (_ expr.Types, err error) {
+	defer sqlerr.Catch(&err)
+	return store.Derived[derived](snap).types.get(property, func() expr.Types { return findObjectTypes(snap, property) }), nil
+}
+
+func findObjectTypes(snap *store.Snapshot, property string) expr.Types {
 	pattern := &algebra.BGP{Triples: []algebra.Triple{tripleOf(algebra.Node{Var: idColumn}, property, algebra.Node{Var: "value"})}}
 	q, err := sparql.Prepare(selectFrom(pattern, "value"), sparql.Options{UnionDefaultGraph: true})
-	if err != nil {
-		return 0, err
-	}
+	check(err)
 	types, err := q.Types(snap, nil)
-	if err != nil {
-		return 0, err
-	}
-	return types[0], nil
+	check(err)
+	return types[0]
 }
 
 func (index *classIndex) tablesOf(ctx context.Context, snap *store.Snapshot, c *class) ([]*classTable, error) {
@@ -173,7 +175,7 @@ func (index *classIndex) owner(name string) *class {
 }
 
 // table finds a table, deriving only the classes that it could belong to.
-func (index *classIndex) table(ctx context.Context, snap *store.Snapshot, name string) (*classTable, error) {
+func (index *classIndex) table(ctx context.Context, snap *store.Snapshot, name, languages string) (*classTable, error) {
 	candidates := []*class{index.owner(name)}
 	if len(name) > maxNameBytes-4 { // it may have been shortened within the class's name
 		candidates = index.classes
@@ -186,8 +188,13 @@ func (index *classIndex) table(ctx context.Context, snap *store.Snapshot, name s
 		if err != nil {
 			return nil, err
 		}
-		if i := slices.IndexFunc(tables, func(t *classTable) bool { return t.name == name }); i >= 0 {
+		if i := slices.IndexFunc(tables, func(t *classTable) bool { return t.name == name }); i > 0 {
 			return tables[i], nil
+		} else if i == 0 {
+			if tables, err = withLanguages(ctx, snap, tables, languages); err != nil {
+				return nil, err
+			}
+			return tables[0], nil
 		}
 	}
 	return nil, nil

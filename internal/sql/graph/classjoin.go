@@ -11,7 +11,8 @@ import (
 
 // Joins implements source.Joiner. A text stands for one term only among IRIs and blank nodes.
 func (t *classView) Joins(number int) bool {
-	return t.columns[number].types&^resourceTypes == 0 && t.columns[number].verbatim()
+	return t.columns[number].types&^resourceTypes == 0 && t.columns[number].verbatim() &&
+		!slices.ContainsFunc(t.Properties, func(p property) bool { return p.Languages != "" })
 }
 
 func (t *classView) view() *classView { return t }

@@ -98,6 +98,9 @@ func (p *classPass) Close() {
 func (p *classPass) gatherTests(session Session) {
 	input := &p.site.Input
 	for i, c := range p.request.Conditions {
+		if c.Op == source.NotNull && c.Column == 0 {
+			continue
+		}
 		t := p.byColumn[c.Column]
 		if t == nil {
 			t = &idTest{cells: p.table.newFetcher(c.Column), share: 1}

@@ -25,6 +25,8 @@ type property struct {
 	IRI    string    `json:"iri"`
 	Column string    `json:"column"`
 	Type   value.OID `json:"type"`
+	// Languages is set if the column has the best match for those among several values.
+	Languages string `json:"languages,omitempty"`
 }
 
 func (t *classTable) equal(other *classTable) bool {
@@ -51,28 +53,29 @@ func (t *classTable) states(ctx context.Context, snap *store.Snapshot, stored bo
 		if err != nil {
 			return nil, err
 		}
-		states = append(states, propertyState{types, several[p.IRI]})
+		states = append(states, propertyState{types, several[p.IRI] && p.Languages == ""})
 	}
 	return states, nil
 }
 
-func findClassTable(ctx context.Context, snap *store.Snapshot, name string) (*classTable, error) {
+func findClassTable(ctx context.Context, snap *store.Snapshot, name, languages string) (*classTable, error) {
 	index, err := store.Derived[derived](snap).classIndex(ctx, snap)
 	if err != nil {
 		return nil, err
 	}
-	return index.table(ctx, snap, name)
+	return index.table(ctx, snap, name, languages)
 }
 
 // classTable returns nil if there is no such table.
 func (r *Resolver) classTable(name string) (_ source.Table, err error) {
+	languages := r.options.Languages
 	def, stored := r.replay.Classes[name]
 	if !stored {
-		if def, err = findClassTable(r.ctx, r.snapshot, name); err != nil {
+		if def, err = findClassTable(r.ctx, r.snapshot, name, languages); err != nil {
 			return nil, err
 		}
 		r.needs.checks = append(r.needs.checks, func(ctx context.Context, snap *store.Snapshot) bool {
-			now, err := findClassTable(ctx, snap, name)
+			now, err := findClassTable(ctx, snap, name, languages)
 			return err == nil && now.equal(def)
 		})
 	}

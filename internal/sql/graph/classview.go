@@ -39,6 +39,13 @@ func (r *Resolver) viewOf(def *classTable, states []propertyState) source.Table 
 
 func (t *classView) Columns() []source.Column { return sourceColumnsOf(t.columns, !t.Link) }
 
+func (t *classView) languagesOf(number int) string {
+	if number == 0 {
+		return ""
+	}
+	return t.Properties[number-1].Languages
+}
+
 // checkSingle fails if a column that a view stored no longer suits the data.
 func (t *classView) checkSingle(number int) error {
 	if number == 0 || !t.states[number-1].several {
@@ -51,7 +58,7 @@ func (t *classView) checkSingle(number int) error {
 
 func (t *classView) Supports(condition source.Condition) source.Support {
 	// Where some terms may not fit the column, reading them must say so.
-	if c := &t.columns[condition.Column]; !c.verbatim() && !c.native() || t.checkSingle(condition.Column) != nil {
+	if c := &t.columns[condition.Column]; !c.verbatim() && !c.native() || t.checkSingle(condition.Column) != nil || t.languagesOf(condition.Column) != "" {
 		return source.Unsupported
 	}
 	return source.Exact

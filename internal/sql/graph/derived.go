@@ -7,6 +7,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/hypertrie"
 	"github.com/tpgwire/tpgwire/internal/rdf"
+	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
@@ -14,9 +15,12 @@ import (
 
 // derived is what has been worked out from one snapshot so far.
 type derived struct {
-	classes   atomic.Pointer[classIndex]
-	relations atomic.Pointer[[]catalog.Relation]
-	// forms and properties are by predicate, and members by class.
+	classes atomic.Pointer[classIndex]
+	// relations is by the setting languages, and translated by class and property.
+	relations  lazyMap[string, []catalog.Relation]
+	translated lazyMap[[2]string, bool]
+	// types, forms and properties are by predicate, and members by class.
+	types      lazyMap[string, expr.Types]
 	forms      lazyMap[string, formSet]
 	properties lazyMap[string, *index]
 	members    lazyMap[string, *index]

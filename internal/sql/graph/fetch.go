@@ -1,6 +1,8 @@
 package graph
 
 import (
+	"strings"
+
 	"github.com/tpgwire/tpgwire/internal/column"
 	"github.com/tpgwire/tpgwire/internal/store"
 	"github.com/tpgwire/tpgwire/internal/value"
@@ -82,10 +84,16 @@ type fetcher struct {
 	number int
 	index  *index
 	ids    []store.ID
+	// preference is set for a column that picks a language.
+	preference *preference
 }
 
 func (t *classView) newFetcher(number int) *fetcher {
-	return &fetcher{cellReader: newCellReader(&t.columns[number].decoder), table: t, number: number}
+	f := &fetcher{cellReader: newCellReader(&t.columns[number].decoder), table: t, number: number}
+	if languages := t.languagesOf(number); languages != "" {
+		f.preference = &preference{ranges: strings.Split(languages, ",")}
+	}
+	return f
 }
 
 // bind turns to the snapshot that a session reads.
@@ -112,7 +120,14 @@ func (f *fetcher) termsOf(subjects []store.ID) []store.ID {
 		return subjects
 	}
 	f.ids = column.Resize(f.ids, len(subjects))
-	f.index.bySubject.Gather(f.ids, subjects)
+	if f.preference == nil {
+		f.index.bySubject.Gather(f.ids, subjects)
+		return f.ids
+	}
+	values := f.index.node.Edges(0)
+	for i, subject := range subjects {
+		f.ids[i] = f.preference.best(f.snapshot, values.Child(subject))
+	}
 	return f.ids
 }
 

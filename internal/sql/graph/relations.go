@@ -7,6 +7,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 	"github.com/tpgwire/tpgwire/internal/value"
 )
@@ -30,33 +31,31 @@ func (c *derived) classIndex(ctx context.Context, snap *store.Snapshot) (*classI
 	return index, err
 }
 
-// Relations lists every table and view. For one snapshot it returns the same
-// slice, which must not be changed.
-func (g *Graph) Relations(ctx context.Context, snap *store.Snapshot) ([]catalog.Relation, error) {
-	c := store.Derived[derived](snap)
-	if relations := c.relations.Load(); relations != nil {
-		return *relations, nil
-	}
+// Relations lists every table and view. For one snapshot and one setting of languages it
+// returns the same slice, which must not be changed.
+func (g *Graph) Relations(ctx context.Context, snap *store.Snapshot, languages string) (_ []catalog.Relation, err error) {
+	defer sqlerr.Catch(&err)
+	return store.Derived[derived](snap).relations.get(languages, func() []catalog.Relation { return listRelations(ctx, snap, languages) }), nil
+}
+
+func listRelations(ctx context.Context, snap *store.Snapshot, languages string) []catalog.Relation {
 	relations, err := publicRelations(snap)
-	if err != nil {
-		return nil, err
-	}
-	index, err := c.classIndex(ctx, snap)
-	if err != nil {
-		return nil, err
-	}
+	check(err)
+	index, err := store.Derived[derived](snap).classIndex(ctx, snap)
+	check(err)
+	var all []*classTable
 	for _, class := range index.classes {
 		tables, err := index.tablesOf(ctx, snap, class)
-		if err != nil {
-			return nil, err
-		}
+		check(err)
+		tables, err = withLanguages(ctx, snap, tables, languages)
+		check(err)
 		for _, t := range tables {
-			relations = append(relations, t.relation(class.instances))
+			all, relations = append(all, t), append(relations, t.relation(class.instances))
 		}
 	}
 	assignOIDs(relations)
-	c.relations.CompareAndSwap(nil, &relations)
-	return *c.relations.Load(), nil
+	index.addKeys(ctx, snap, all, relations[len(relations)-len(all):])
+	return relations
 }
 
 func publicRelations(snap *store.Snapshot) ([]catalog.Relation, error) {

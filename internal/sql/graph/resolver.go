@@ -14,7 +14,9 @@ import (
 
 // Options are the parts of a session that names and plans depend on.
 type Options struct {
-	SearchPath                    []string
+	SearchPath []string
+	// Languages is the setting, with bare commas.
+	Languages                     string
 	UnionDefaultGraph, NoOptimize bool
 	Dates                         datetime.Settings
 	// System returns a table of pg_catalog or information_schema, or nil.
@@ -143,7 +145,7 @@ func (r *Resolver) Relation(name syntax.Name) (relation source.Relation, err err
 		}
 	}
 	if err == nil && name.Schema == "" {
-		if t, _ := findClassTable(r.ctx, r.snapshot, name.Name); t != nil { // only a hint depends on it
+		if t, _ := findClassTable(r.ctx, r.snapshot, name.Name, ""); t != nil { // only a hint depends on it
 			return source.Relation{Elsewhere: classesSchema}, nil
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // ExplainOptions returns which of the options are on.
@@ -14,8 +15,8 @@ func ExplainOptions(options []syntax.Option) (map[string]bool, error) {
 	for _, o := range options {
 		switch o.Name {
 		case "format":
-			if !strings.EqualFold(o.Value, "text") {
-				return nil, sqlerr.Unsupported("EXPLAIN in format %s", o.Value).WithHint("Leave out FORMAT, to get text.").At(o.Pos())
+			if flags["json"] = strings.EqualFold(o.Value, "json"); !flags["json"] && !strings.EqualFold(o.Value, "text") {
+				return nil, sqlerr.Unsupported("EXPLAIN in format %s", o.Value).WithHint("The formats are text and JSON.").At(o.Pos())
 			}
 		case "analyze", "summary", "verbose", "costs", "buffers", "timing", "settings", "wal":
 			on, ok := settings.ParseBool(o.Value)
@@ -31,6 +32,16 @@ func ExplainOptions(options []syntax.Option) (map[string]bool, error) {
 		flags["summary"] = flags["analyze"]
 	}
 	return flags, nil
+}
+
+// ExplainShape returns the one column that an EXPLAIN gives.
+func ExplainShape(tree *syntax.Explain) *Shape {
+	s, typ := newShape(), value.Text
+	if flags, _ := ExplainOptions(tree.Options); flags["json"] {
+		typ = value.JSON
+	}
+	s.add("QUERY PLAN", typ, value.NoTypmod)
+	return s
 }
 
 func showsCosts(tree syntax.Statement) bool {

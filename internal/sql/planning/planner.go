@@ -90,6 +90,7 @@ func (pl Planner) Resolver(ctx context.Context) *graph.Resolver {
 func (pl Planner) graphOptions() graph.Options {
 	return graph.Options{
 		SearchPath:        pl.Settings.SearchPath,
+		Languages:         pl.Settings.Languages,
 		UnionDefaultGraph: pl.Settings.UnionDefaultGraph,
 		NoOptimize:        !pl.Settings.Optimizer,
 		Dates:             pl.Settings.Format.Settings,

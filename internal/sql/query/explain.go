@@ -1,12 +1,12 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/tpgwire/tpgwire/internal/sql/query/physical"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
@@ -15,20 +15,17 @@ import (
 )
 
 // Explain describes the plan. With analyze it runs it, and adds rows and times.
-func (p *Plan) Explain(ctx context.Context, session source.Session, params []value.Value, analyze bool) (_ []string, err error) {
-	var spilled int64
-	x := &explainer{query: p.query, costs: p.costs, session: session, numbers: map[*plan.Subquery]int{}, shown: map[*plan.CommonTable]bool{}}
+func (p *Plan) Explain(ctx context.Context, session source.Session, params []value.Value, analyze bool) (_ *Explanation, err error) {
+	x := &explainer{query: p.query, session: session, numbers: map[*plan.Subquery]int{}, shown: map[*plan.CommonTable]bool{}}
+	result := &Explanation{costs: p.costs, width: widthOf(p.query.Columns)}
 	if analyze {
 		x.stats = map[plan.Node]*physical.Stats{}
-		m := physical.New(p.query, x.stats)
-		if spilled, err = drain(ctx, m, session, params); err != nil {
+		if result.spilled, err = drain(ctx, physical.New(p.query, x.stats), session, params); err != nil {
 			return nil, err
 		}
 	}
-	if x.node(p.query.Root, 0); spilled > 0 {
-		x.line(0, fmt.Sprintf("Spilled: %d kB", (spilled+1023)/1024))
-	}
-	return x.lines, nil
+	result.root = x.node(p.query.Root)
+	return result, nil
 }
 
 func drain(ctx context.Context, m *physical.Machine, session source.Session, params []value.Value) (spilled int64, _ error) {
@@ -41,92 +38,65 @@ func drain(ctx context.Context, m *physical.Machine, session source.Session, par
 	}
 }
 
-func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
-
-// totalCosts gives an estimate in the form and the units that postgres_fdw reads.
-func (x *explainer) totalCosts() string {
-	const rowCost, variableWidth = 0.01, 32
-	width := 0
-	for _, c := range x.query.Columns {
+func widthOf(columns []source.Column) (width int) {
+	const variableWidth = 32
+	for _, c := range columns {
 		if c.Type.Size < 0 {
 			width += variableWidth
 		} else {
 			width += int(c.Type.Size)
 		}
 	}
-	return fmt.Sprintf("  (cost=0.00..%.2f rows=%.0f width=%d)", x.work(x.query.Root)*rowCost, x.query.Rows[x.query.Root], width)
+	return width
 }
 
-// work adds up the rows of a node and of all below it.
-func (x *explainer) work(n plan.Node) float64 {
-	work := x.query.Rows[n]
-	for _, input := range n.Parts().Inputs {
-		work += x.work(*input)
-	}
-	return work
-}
-
-// explainer writes a plan in the layout of PostgreSQL's EXPLAIN.
+// explainer puts a plan into words.
 type explainer struct {
 	query   *plan.Query
-	costs   bool
 	session source.Session
 	stats   map[plan.Node]*physical.Stats
-	lines   []string
 	// numbers has the subqueries met so far; those in pending are not yet shown.
 	numbers map[*plan.Subquery]int
 	pending []*plan.Subquery
 	shown   map[*plan.CommonTable]bool
-	// details are those of the node being described.
-	details []string
+	// current is the step being described.
+	current *step
 }
 
-func (x *explainer) line(indent int, text string) {
-	// Past this, indenting a deep plan would take space in line with the square of its depth.
-	const maxIndent = 240
-	x.lines = append(x.lines, strings.Repeat(" ", min(indent, maxIndent))+text)
-}
+// rowCost is in the units of PostgreSQL's costs.
+const rowCost = 0.01
 
-func (x *explainer) node(n plan.Node, indent int) {
-	x.details, x.pending = nil, nil
-	title := x.describe(n)
-	details, subqueries := x.details, x.pending
-	if x.costs && len(x.lines) == 0 {
-		title += x.totalCosts()
-	} else if x.costs {
-		title += fmt.Sprintf("  (rows=%.0f)", x.query.Rows[n])
+func (x *explainer) node(n plan.Node) *step {
+	s := &step{rows: x.query.Rows[n], cost: rowCost * x.query.Rows[n], stats: x.stats[n]}
+	x.current, x.pending = s, nil
+	if s.title = x.describe(n); s.facts == nil {
+		x.fact("Node Type", s.title)
 	}
-	if stats := x.stats[n]; stats != nil && stats.Loops == 0 {
-		title += " (never executed)"
-	} else if stats != nil {
-		title += fmt.Sprintf(" (actual time=%.3f ms rows=%d loops=%d)", milliseconds(stats.Time), stats.Rows.Load(), stats.Loops)
-	}
-	if len(x.lines) > 0 {
-		x.line(indent, "->  "+title)
-		indent += 4
-	} else {
-		x.line(indent, title)
-	}
-	indent += 2
-	for _, detail := range details {
-		x.line(indent, detail)
-	}
+	subqueries := x.pending
 	if scan, ok := n.(*plan.CommonScan); ok && !x.shown[scan.Table] {
 		x.shown[scan.Table] = true
-		x.node(scan.Table.Input, indent)
+		s.inputs = append(s.inputs, x.node(scan.Table.Input))
 	}
 	for _, input := range n.Parts().Inputs {
-		x.node(*input, indent)
+		s.inputs = append(s.inputs, x.node(*input))
 	}
 	for _, q := range subqueries {
-		x.line(indent, fmt.Sprintf("SubPlan %d", x.numbers[q]))
-		x.node(q.Root, indent+2)
+		s.inputs = append(s.inputs, x.node(q.Root))
+		s.inputs[len(s.inputs)-1].subplan = fmt.Sprintf("SubPlan %d", x.numbers[q])
 	}
+	for _, input := range s.inputs {
+		s.cost += input.cost
+	}
+	return s
+}
+
+func (x *explainer) fact(label, text string) {
+	x.current.facts = append(x.current.facts, detail{label, []string{text}})
 }
 
 func (x *explainer) detail(label string, items ...string) {
 	if len(items) > 0 {
-		x.details = append(x.details, label+": "+strings.Join(items, ", "))
+		x.current.details = append(x.current.details, detail{label, items})
 	}
 }
 
@@ -258,10 +228,13 @@ func (x *explainer) describeScan(n *plan.Scan) string {
 		x.detail("Duplicates", either(n.Request.Duplicates == source.Counted, "counted", "ignored"))
 	}
 	if stats := x.stats[n]; stats != nil && stats.Site.Analysis != nil {
-		x.details = append(x.details, stats.Site.Analysis...)
+		x.current.notes = stats.Site.Analysis
 	} else {
-		x.details = append(x.details, n.Access.Explain(x.session)...)
+		x.current.notes = n.Access.Explain(x.session)
 	}
+	x.fact("Node Type", either(n.IsFunction, "Function Scan", either(conditions == nil, "Seq Scan", "Index Scan")))
+	x.fact(either(n.IsFunction, "Function Name", "Relation Name"), n.Name)
+	x.fact("Alias", cmp.Or(n.Alias, n.Name))
 	return strings.TrimSpace(either(n.IsFunction, "Function Scan on ", "Scan on ") + n.Name + " " + n.Alias)
 }
 
@@ -285,7 +258,10 @@ func (x *explainer) describeJoin(n *plan.Join) string {
 	if n.BuildLeft {
 		x.detail("Stores", "the first input")
 	}
-	return method + [...]string{plan.Left: "Left ", plan.Full: "Full ", plan.Semi: "Semi ", plan.Anti: "Anti ", plan.Mark: "Mark "}[n.Kind] + "Join"
+	kind := [...]string{"Inner", "Left", "Full", "Semi", "Anti", "Mark"}[n.Kind]
+	x.fact("Node Type", either(len(keys) > 0, "Hash Join", "Nested Loop"))
+	x.fact("Join Type", kind)
+	return method + either(n.Kind == plan.Inner, "", kind+" ") + "Join"
 }
 
 func (x *explainer) describeAggregate(n *plan.Aggregate) string {
@@ -304,5 +280,7 @@ func (x *explainer) describeAggregate(n *plan.Aggregate) string {
 		calls = append(calls, x.aggregateCall(call.Call, call.Args, call.Distinct, call.Filter))
 	}
 	x.detail("Aggregates", calls...)
+	x.fact("Node Type", "Aggregate")
+	x.fact("Strategy", either(len(n.Keys) > 0, "Hashed", "Plain"))
 	return either(len(n.Keys) > 0, "HashAggregate", "Aggregate")
 }

@@ -101,7 +101,7 @@ func runCase(t *testing.T, text string) string {
 		if err != nil {
 			t.Fatal(err)
 		}
-		lines = append(lines, times.ReplaceAllString(strings.Join(steps, "\n"), "N ms"))
+		lines = append(lines, times.ReplaceAllString(strings.Join(steps.Text(), "\n"), "N ms"))
 	}
 	if again, err := w.run(t.Context(), p); err != nil || !slices.Equal(rows, again) || w.cursors != 0 {
 		t.Errorf("%s\nthe second run gives %q, %v, and leaves %d cursors open", text, again, err, w.cursors)

@@ -28,7 +28,9 @@ const (
 type Values struct {
 	Format value.Format
 	// SearchPath lists schema names, without $user: no user has a schema.
-	SearchPath      []string
+	SearchPath []string
+	// Languages lists language ranges in lower case, with commas between them.
+	Languages       string
 	ApplicationName string
 	// Encoding is that of a client on the wire.
 	Encoding *charset.Charset

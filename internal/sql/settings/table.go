@@ -2,6 +2,7 @@ package settings
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,6 +39,8 @@ func effective() []*Parameter {
 	return []*Parameter{
 		flag("union_default_graph", "off", "Makes the default graph the union of all graphs.",
 			func(v *Values) *bool { return &v.UnionDefaultGraph }).plan(),
+		{Name: "languages", Kind: String, List: true, planned: true, apply: applyLanguages,
+			Description: "The languages, best first, in which class tables show properties that have several."},
 		flag("enable_optimizer", "on", "Lets the SQL and SPARQL planners rearrange a query.",
 			func(v *Values) *bool { return &v.Optimizer }).plan(),
 		flag("enable_pushdown", "on", "Lets SQL's conditions, limits and counts reach the graph.",
@@ -168,6 +171,19 @@ func applySearchPath(v *Values, text string) (string, error) {
 	}
 	v.SearchPath = slices.DeleteFunc(names, func(name string) bool { return name == "$user" })
 	return text, nil
+}
+
+var languageRange = regexp.MustCompile(`^(\*|[a-z]{1,8}(-[a-z0-9]{1,8})*)$`)
+
+func applyLanguages(v *Values, text string) (string, error) {
+	var ranges []string
+	for item := range strings.SplitSeq(strings.ToLower(text), ",") {
+		if ranges = append(ranges, strings.TrimSpace(item)); strings.TrimSpace(text) != "" && !languageRange.MatchString(ranges[len(ranges)-1]) {
+			return "", errInvalid("languages", text, "Give language tags or *, separated by commas, as in 'de, en, *'.")
+		}
+	}
+	v.Languages = strings.Join(ranges, ",")
+	return strings.Join(ranges, ", "), nil
 }
 
 func applyTimeZone(v *Values, text string) (_ string, err error) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sql/fault"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
+	"github.com/tpgwire/tpgwire/internal/sql/query"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/store"
 	"github.com/tpgwire/tpgwire/internal/value"
@@ -123,14 +124,14 @@ func (o *Output) Query(st *planning.Statement, c *planning.Call) (err error) {
 }
 
 // Explain describes what Plan has returned. With analyze, it runs it.
-func (o *Output) Explain(p *planning.Plan, analyze bool) ([]string, error) {
+func (o *Output) Explain(p *planning.Plan, analyze bool) (*query.Explanation, error) {
 	work := o.stream
 	work.analyzing = analyze
-	lines, err := p.Query.Explain(&work.execution, work, work.params, analyze)
+	explanation, err := p.Query.Explain(&work.execution, work, work.params, analyze)
 	if err == nil {
 		o.Wrote, o.Changed = analyze && p.Writes(), work.changed
 	}
-	return lines, err
+	return explanation, err
 }
 
 // Evaluate computes expressions as values of the given types. It leaves the

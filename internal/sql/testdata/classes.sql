@@ -9,7 +9,7 @@
 :x a :MusicAlbum, :Work ; s:name "s" ; f:name "f" ; :id 7 ; :releaseDateUTC "2001-01-01"^^xsd:date .
 :y a s:Event . :z a f:Event . :w a :Work, [] .
 
-SELECT relname, obj_description(oid, 'pg_class') FROM pg_class WHERE relnamespace = 'classes'::regnamespace ORDER BY 1
+SELECT relname, obj_description(oid, 'pg_class') FROM pg_class WHERE relnamespace = 'classes'::regnamespace AND relkind = 'r' ORDER BY 1
 ----
 [relname:name | obj_description:text]
 foaf_event | http://xmlns.com/foaf/0.1/Event
@@ -137,3 +137,162 @@ http://example.org/k
 DROP VIEW classes.person
 ----
 ERROR 42809: "person" is not a view
+
+\load
+:oslo a :City, :Place ; :label "Oslo"@no, "Осло"@ru, "Oslo!" ; :mayor :alice ; :twin :lyon, :bern .
+:lyon a :City, :Place ; :label "Lyon"@fr, "Lyons"@en-GB, "Lion"@de ; :mayor :bob ; :near :alps .
+:bern a :City, :Place ; :label "Bern"@DE-ch ; :note "a"@en, "b"@en .
+:alps a :Place ; :mayor :nobody .
+
+SELECT conrelid::regclass, conname, pg_get_constraintdef(oid) FROM pg_constraint WHERE conname ~ '^(city|place_(pkey|mayor|near))' ORDER BY 2
+----
+[conrelid:regclass | conname:name | pg_get_constraintdef:text]
+classes.city_label | city_label_id_fkey | FOREIGN KEY (id) REFERENCES classes.city(id)
+classes.city | city_mayor_fkey | FOREIGN KEY (mayor) REFERENCES classes.person(id)
+classes.city | city_near_fkey | FOREIGN KEY (near) REFERENCES classes.place(id)
+classes.city_note | city_note_id_fkey | FOREIGN KEY (id) REFERENCES classes.city(id)
+classes.city | city_pkey | PRIMARY KEY (id)
+classes.city_twin | city_twin_id_fkey | FOREIGN KEY (id) REFERENCES classes.city(id)
+classes.city_twin | city_twin_twin_fkey | FOREIGN KEY (twin) REFERENCES classes.city(id)
+classes.city_type | city_type_id_fkey | FOREIGN KEY (id) REFERENCES classes.city(id)
+classes.place | place_near_fkey | FOREIGN KEY (near) REFERENCES classes.place(id)
+classes.place | place_pkey | PRIMARY KEY (id)
+
+SELECT table_name, column_name, position_in_unique_constraint, unique_constraint_name
+FROM information_schema.key_column_usage LEFT JOIN information_schema.referential_constraints USING (constraint_schema, constraint_name)
+WHERE table_name = 'city' ORDER BY constraint_name
+----
+[table_name:name | column_name:name | position_in_unique_constraint:int4 | unique_constraint_name:name]
+city | mayor | 1 | person_pkey
+city | near | 1 | place_pkey
+city | id | NULL | NULL
+
+SELECT indexrelid::regclass, indkey, indisprimary, pg_get_indexdef(indexrelid) FROM pg_index WHERE indrelid = 'classes.city'::regclass
+----
+[indexrelid:regclass | indkey:int2vector | indisprimary:bool | pg_get_indexdef:text]
+classes.city_pkey | 1 | t | CREATE UNIQUE INDEX city_pkey ON classes.city USING btree (id)
+
+EXPLAIN (COSTS off) SELECT count(*) FROM classes.city c JOIN classes.person p ON p.id = c.mayor
+----
+[QUERY PLAN:text]
+Aggregate
+  Aggregates: count(*)
+  ->  Scan on city c
+        Columns: none
+        Pushed Conditions: (mayor IS NOT NULL)
+
+SELECT count(*) FROM classes.city c JOIN classes.person p ON p.id = c.mayor
+----
+[count:int8]
+2
+
+SELECT sparql_update('INSERT DATA { :bern :mayor :nobody }')
+----
+[sparql_update:int8]
+1
+
+SELECT count(*) FROM classes.city c JOIN classes.person p ON p.id = c.mayor
+----
+[count:int8]
+2
+
+SELECT conname FROM pg_constraint WHERE conrelid = 'classes.city'::regclass ORDER BY 1
+----
+[conname:name]
+city_near_fkey
+city_pkey
+
+SELECT label FROM classes.city
+----
+ERROR 42703: column "label" does not exist
+at: label FROM classes.city
+
+SET languages = 'de, EN, *'
+----
+SET
+
+SELECT id, label FROM classes.city ORDER BY 1
+----
+[id:text | label:text]
+http://example.org/bern | Bern
+http://example.org/lyon | Lion
+http://example.org/oslo | Oslo!
+
+SELECT attname FROM pg_attribute WHERE attrelid = 'classes.city'::regclass AND attnum > 0 ORDER BY attnum
+----
+[attname:name]
+id
+label
+mayor
+near
+
+CREATE VIEW german AS SELECT id, label FROM classes.city
+----
+CREATE VIEW
+
+SET languages = 'ru-RU, en'
+----
+SET
+
+SELECT c.label, g.label, (SELECT count(*) FROM classes.city_label l WHERE l.id = c.id) FROM classes.city c JOIN german g USING (id) ORDER BY id
+----
+[label:text | label:text | count:int8]
+NULL | Bern | 1
+Lyons | Lion | 3
+Осло | Oslo! | 3
+
+SELECT id FROM classes.city WHERE label = 'Lyons' OR label = 'Lyon'
+----
+[id:text]
+http://example.org/lyon
+
+SET languages = 'de;en'
+----
+ERROR 22023: invalid value for parameter "languages": "de;en"
+
+EXPLAIN (FORMAT JSON, COSTS off) SELECT c.mayor, count(*) FROM classes.city c LEFT JOIN classes.city_twin t USING (id) WHERE c.mayor <> 'x' GROUP BY 1
+----
+[QUERY PLAN:json]
+[
+  {
+    "Plan": {
+      "Node Type": "Aggregate",
+      "Strategy": "Hashed",
+      "Aggregates": "count(*)",
+      "Group Key": [
+        "c.mayor"
+      ],
+      "Plans": [
+        {
+          "Node Type": "Hash Join",
+          "Join Type": "Left",
+          "Parent Relationship": "Outer",
+          "Hash Cond": "(c.id = t.id)",
+          "Plans": [
+            {
+              "Node Type": "Filter",
+              "Parent Relationship": "Outer",
+              "Filter": "(c.mayor <> 'x')",
+              "Plans": [
+                {
+                  "Node Type": "Seq Scan",
+                  "Relation Name": "city",
+                  "Alias": "c",
+                  "Parent Relationship": "Outer",
+                  "Columns": "id, mayor"
+                }
+              ]
+            },
+            {
+              "Node Type": "Seq Scan",
+              "Relation Name": "city_twin",
+              "Alias": "t",
+              "Parent Relationship": "Inner",
+              "Columns": "id"
+            }
+          ]
+        }
+      ]
+    }
+  }
+]

@@ -5,21 +5,57 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
-// dropUnusedJoins removes a left join that gives each row at most one match, of which nothing is read.
+// dropUnusedJoins removes a table of which nothing is read from a join that cannot change the
+// number of rows: a left join on its key, or an inner join along a foreign key.
 func dropUnusedJoins(p *planner) {
 	references := p.references()
 	var visit func(at *plan.Node)
 	visit = func(at *plan.Node) {
-		for join, ok := (*at).(*plan.Join); ok && join.Kind == plan.Left && dropIfUnused(join, references); join, ok = (*at).(*plan.Join) {
-			*at = join.Left
+		if join, ok := (*at).(*plan.Join); ok {
+			var rest plan.Node
+			if join.Kind == plan.Left && dropIfUnused(join, references) {
+				rest = join.Left
+			} else if join.Kind == plan.Inner || join.Kind == plan.Semi {
+				rest = p.withoutReferenced(join, join.Left, join.Right, references)
+			}
+			if rest == nil && join.Kind == plan.Inner {
+				rest = p.withoutReferenced(join, join.Right, join.Left, references)
+			}
+			if rest != nil {
+				*at = rest
+				visit(at)
+				return
+			}
 		}
 		for _, input := range (*at).Parts().Inputs {
 			visit(input)
 		}
 	}
 	p.eachRoot(func(r root) { visit(r.at) })
+}
+
+// withoutReferenced returns the kept side, if the other is a whole table that its foreign key points at, and else nil.
+func (p *planner) withoutReferenced(n *plan.Join, kept, other plan.Node, references []int) plan.Node {
+	target, ok := other.(*plan.Scan)
+	if !ok || len(n.Conditions) != 1 || n.Conditions[0].Op != plan.Call || !n.Conditions[0].IsComparison("=") {
+		return nil
+	}
+	from, to := sides(n.Conditions[0], outputs(kept), plan.SetOf(target.Slots))
+	if from == nil || from.Op != plan.Column || to.Op != plan.Column || !isUnique(target, plan.SlotSet{to.Slot: true}) ||
+		references[to.Slot] > 1 || slices.ContainsFunc(target.Slots, func(slot plan.Slot) bool { return slot != to.Slot && references[slot] > 0 }) {
+		return nil
+	}
+	scan := p.domain(from).scan
+	if scan == nil || !slices.Contains(scan.Slots, from.Slot) {
+		return nil
+	}
+	if table, ok := scan.Table.(source.Referrer); !ok || !table.References(slices.Index(scan.Slots, from.Slot), target.Table) {
+		return nil
+	}
+	return p.place(kept, analyse(plan.New(plan.Not, value.Bool, plan.New(plan.IsNull, value.Bool, from))))
 }
 
 // dropIfUnused takes the join's own references off the counts if it can go.

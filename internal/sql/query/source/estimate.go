@@ -31,3 +31,9 @@ type Joiner interface {
 	// expected to have so many rows.
 	Join(tables []Table, equal [][]int, rows float64) Table
 }
+
+// Referrer is a Table that knows its foreign keys.
+type Referrer interface {
+	// References reports whether each value of a column is in the Key column of a table.
+	References(column int, table Table) bool
+}
