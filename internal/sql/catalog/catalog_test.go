@@ -55,7 +55,10 @@ func newSource() *source {
 	columns := []Column{{Name: "id", Type: value.Text, Typmod: value.NoTypmod, Comment: "urn:id"}}
 	return &source{database: "db", path: []string{"missing", "public"}, relations: []Relation{
 		{OID: 20000, Schema: "public", Name: "Person", Columns: columns, Definition: "SELECT 'x' AS id"},
-		{OID: 20001, Schema: "classes", Name: "Person", Columns: columns, Comment: "urn:Person", Rows: 3},
+		{OID: 20001, Schema: "classes", Name: "Person", Columns: columns, Comment: "urn:Person", Rows: 3, Constraints: []Constraint{
+			{Name: "Person_pkey", Kind: PrimaryKey, Columns: []int{0}},
+			{Name: "Person_id_fkey", Kind: ForeignKey, Columns: []int{0}, References: 20001},
+		}},
 	}}
 }
 

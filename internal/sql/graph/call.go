@@ -129,7 +129,7 @@ type preparedQuery struct {
 	args  []string
 }
 
-func (c *queryCall) prepare(snap *store.Snapshot, text string, arg syntax.Expr) (*preparedQuery, error) {
+func (c *queryCall) prepare(ctx context.Context, snap *store.Snapshot, text string, arg syntax.Expr) (*preparedQuery, error) {
 	var names []byte
 	for _, name := range c.args.names {
 		names = strconv.AppendBool(strconv.AppendQuote(names, name.Name), name.Quoted)
@@ -140,7 +140,7 @@ func (c *queryCall) prepare(snap *store.Snapshot, text string, arg syntax.Expr) 
 	}
 	text = strings.Clone(text) // the cache must not keep a long statement alive
 	key.text = text
-	tree, err := sparqlsyntax.ParseQuery(text, sparqlsyntax.Options{Prefixes: snap.Namespace})
+	tree, err := sparqlsyntax.ParseQuery(text, sparqlsyntax.Options{Prefixes: snap.Namespace, Context: ctx})
 	if err != nil {
 		if sparqlsyntax.IsUpdate(text) {
 			return nil, sqlerr.New(sqlerr.SyntaxError, "%s() runs queries, and this is an update", c.name).WithHint("Use sparql_update().")
@@ -163,8 +163,8 @@ func (c *queryCall) prepare(snap *store.Snapshot, text string, arg syntax.Expr) 
 }
 
 // table plans the call for one text.
-func (c *queryCall) table(snap *store.Snapshot, text string, arg syntax.Expr) (*table, error) {
-	q, err := c.prepare(snap, text, arg)
+func (c *queryCall) table(ctx context.Context, snap *store.Snapshot, text string, arg syntax.Expr) (*table, error) {
+	q, err := c.prepare(ctx, snap, text, arg)
 	if err != nil {
 		return nil, err
 	}
@@ -217,7 +217,7 @@ func (l *lateScan) OpenDirect(ctx context.Context, session Session, input *sourc
 	key := textKey[*lateScan]{l, input.Args[0].Text(), snap.SchemaVersion()}
 	s, ok := l.call.graph.scans.Get(key)
 	if !ok {
-		t, err := l.call.table(snap, key.text, nil)
+		t, err := l.call.table(ctx, snap, key.text, nil)
 		if err == nil {
 			s, err = t.scan(l.request)
 		}
@@ -255,7 +255,7 @@ func (r *Resolver) TableFunction(call *source.Call) (source.Table, error) {
 			WithDetail("The columns must be known before the query's text is.").
 			WithHint("Name the columns and their types, as in %s($1) AS t(name text, age bigint).", c.name).At(arg.Expr.Pos())
 	}
-	t, err := c.table(r.snapshot, text, arg.Expr)
+	t, err := c.table(r.ctx, r.snapshot, text, arg.Expr)
 	if err != nil {
 		return nil, err
 	}

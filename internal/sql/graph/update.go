@@ -48,7 +48,7 @@ func (r *Resolver) Function(call *source.Call) (*function.Call, error) {
 	}
 	u := &updater{graph: r.graph, args: args, options: r.sparqlOptions()}
 	if text := call.Args[0]; text.Constant && !text.Value.IsNull() {
-		if u.constant, err = u.prepare(r.snapshot, text.Value.Text(), text.Expr); err != nil {
+		if u.constant, err = u.prepare(r.ctx, r.snapshot, text.Value.Text(), text.Expr); err != nil {
 			return nil, err
 		}
 	}
@@ -59,11 +59,11 @@ func (r *Resolver) Function(call *source.Call) (*function.Call, error) {
 	}}, nil
 }
 
-func (u *updater) prepare(snap *store.Snapshot, text string, arg syntax.Expr) (*preparedUpdate, error) {
+func (u *updater) prepare(ctx context.Context, snap *store.Snapshot, text string, arg syntax.Expr) (*preparedUpdate, error) {
 	bound := func(variable string) bool {
 		return slices.ContainsFunc(u.args.names, func(arg syntax.Ident) bool { return finds(arg, variable) })
 	}
-	tree, err := sparqlsyntax.ParseUpdate(text, sparqlsyntax.Options{Prefixes: snap.Namespace, Bound: bound})
+	tree, err := sparqlsyntax.ParseUpdate(text, sparqlsyntax.Options{Prefixes: snap.Namespace, Bound: bound, Context: ctx})
 	if err != nil {
 		return nil, syntaxError(err, arg)
 	}
@@ -71,19 +71,19 @@ func (u *updater) prepare(snap *store.Snapshot, text string, arg syntax.Expr) (*
 	return &preparedUpdate{tree, variables}, err
 }
 
-func (u *updater) update(snap *store.Snapshot, text string) (*preparedUpdate, error) {
+func (u *updater) update(ctx context.Context, snap *store.Snapshot, text string) (*preparedUpdate, error) {
 	if u.constant != nil {
 		return u.constant, nil
 	}
 	if len(u.args.names) == 0 {
-		return u.prepare(snap, text, nil) // it holds its data, and will hardly come again
+		return u.prepare(ctx, snap, text, nil) // it holds its data, and will hardly come again
 	}
 	key := textKey[*updater]{u, text, snap.SchemaVersion()}
 	update, ok := u.graph.updates.Get(key)
 	if ok {
 		return update, nil
 	}
-	update, err := u.prepare(snap, text, nil)
+	update, err := u.prepare(ctx, snap, text, nil)
 	if err == nil {
 		u.graph.updates.Add(key, update, cache.CostOf(text))
 	}
@@ -95,7 +95,7 @@ func (u *updater) run(env *function.Env, args []value.Value) (value.Value, error
 		return value.Null, nil
 	}
 	session := env.Context.Value(SessionKey{}).(Session)
-	update, err := u.update(session.Snapshot(), args[0].Text())
+	update, err := u.update(env.Context, session.Snapshot(), args[0].Text())
 	if err != nil {
 		return value.Null, err
 	}

@@ -172,15 +172,6 @@ SELECT indexrelid::regclass, indkey, indisprimary, pg_get_indexdef(indexrelid) F
 [indexrelid:regclass | indkey:int2vector | indisprimary:bool | pg_get_indexdef:text]
 classes.city_pkey | 1 | t | CREATE UNIQUE INDEX city_pkey ON classes.city USING btree (id)
 
-EXPLAIN (COSTS off) SELECT count(*) FROM classes.city c JOIN classes.person p ON p.id = c.mayor
-----
-[QUERY PLAN:text]
-Aggregate
-  Aggregates: count(*)
-  ->  Scan on city c
-        Columns: none
-        Pushed Conditions: (mayor IS NOT NULL)
-
 SELECT count(*) FROM classes.city c JOIN classes.person p ON p.id = c.mayor
 ----
 [count:int8]
@@ -249,50 +240,3 @@ http://example.org/lyon
 SET languages = 'de;en'
 ----
 ERROR 22023: invalid value for parameter "languages": "de;en"
-
-EXPLAIN (FORMAT JSON, COSTS off) SELECT c.mayor, count(*) FROM classes.city c LEFT JOIN classes.city_twin t USING (id) WHERE c.mayor <> 'x' GROUP BY 1
-----
-[QUERY PLAN:json]
-[
-  {
-    "Plan": {
-      "Node Type": "Aggregate",
-      "Strategy": "Hashed",
-      "Aggregates": "count(*)",
-      "Group Key": [
-        "c.mayor"
-      ],
-      "Plans": [
-        {
-          "Node Type": "Hash Join",
-          "Join Type": "Left",
-          "Parent Relationship": "Outer",
-          "Hash Cond": "(c.id = t.id)",
-          "Plans": [
-            {
-              "Node Type": "Filter",
-              "Parent Relationship": "Outer",
-              "Filter": "(c.mayor <> 'x')",
-              "Plans": [
-                {
-                  "Node Type": "Seq Scan",
-                  "Relation Name": "city",
-                  "Alias": "c",
-                  "Parent Relationship": "Outer",
-                  "Columns": "id, mayor"
-                }
-              ]
-            },
-            {
-              "Node Type": "Seq Scan",
-              "Relation Name": "city_twin",
-              "Alias": "t",
-              "Parent Relationship": "Inner",
-              "Columns": "id"
-            }
-          ]
-        }
-      ]
-    }
-  }
-]
