@@ -53,6 +53,9 @@ func TestLargeInputFitsTheBudgets(t *testing.T) {
 	succeeds("jsonb of 20 MB", func() error {
 		return run(t, w.conn, `SELECT 1 / (jsonb_array_length(('[' || repeat('1,', 10000000) || '1]')::jsonb) = 10000001)::int`)
 	})
+	succeeds("a sort of large values", func() error {
+		return run(t, w.conn, `SELECT 1 / (count(*) = 999)::int FROM (SELECT repeat('x', 1000000 + n) FROM generate_series(1, 1000) n ORDER BY 1 OFFSET 1) t`)
+	})
 	insert := func(from, to int) string {
 		return fmt.Sprintf(`SELECT sparql_update('INSERT { [] <t:is> ?text } WHERE {}', text => n || repeat('x', 4000000)) FROM generate_series(%d, %d) n`, from, to)
 	}

@@ -74,7 +74,7 @@ func callOf(r *rand.Rand, f *function.Func, operator bool) string {
 		args = append(args, argument(r, f.Args[len(f.Args)-1], element))
 	}
 	name := fmt.Sprintf(`%s."%s"`, f.Schema, f.Name)
-	const rows, fewRows = " FROM generate_series(1, 100)", " FROM generate_series(1, 3)"
+	const rows = " FROM generate_series(1, 100)"
 	switch list := strings.Join(args, ", "); {
 	case operator:
 		return "SELECT " + strings.Join(slices.Insert(args, len(args)-1, f.Name), " ")
@@ -85,9 +85,9 @@ func callOf(r *rand.Rand, f *function.Func, operator bool) string {
 	case f.Kind == function.Aggregate:
 		return fmt.Sprintf("SELECT %s(%s)%s", name, list, rows)
 	case f.Kind == function.OrderedSet:
-		return fmt.Sprintf("SELECT %s(%s) WITHIN GROUP (ORDER BY %s)%s", name, strings.Join(args[:len(args)-1], ", "), args[len(args)-1], fewRows)
+		return fmt.Sprintf("SELECT %s(%s) WITHIN GROUP (ORDER BY %s)%s", name, strings.Join(args[:len(args)-1], ", "), args[len(args)-1], rows)
 	case f.Kind == function.Window:
-		return fmt.Sprintf("SELECT count(v) FROM (SELECT %s(%s) OVER () v%s) t", name, list, fewRows)
+		return fmt.Sprintf("SELECT count(v) FROM (SELECT %s(%s) OVER () v%s) t", name, list, rows)
 	default:
 		return fmt.Sprintf("SELECT %s(%s)", name, list)
 	}

@@ -212,6 +212,25 @@ func (b *Batch) Bytes() (size int64) {
 	return size
 }
 
+// RowsWithin returns how many rows, from one on, have boxed values of about so many bytes
+// together. It is at least one, if there is one, and at most limit.
+func (b *Batch) RowsWithin(from, limit, bytes int) int {
+	n := min(b.Len-from, limit)
+	for _, v := range b.Columns {
+		if v.Form != Boxed {
+			continue
+		}
+		left := bytes
+		for i := range n {
+			if left -= v.Values[from+i].Size(); left < 0 {
+				n = max(i, 1)
+				break
+			}
+		}
+	}
+	return n
+}
+
 // View makes b some rows of another batch, in that one's memory. The vectors of b
 // must serve no other purpose.
 func (b *Batch) View(of *Batch, from, to int) *Batch {

@@ -48,14 +48,20 @@ func (s *Spool) Len() int { return s.rows }
 
 // Add appends a copy of the rows.
 func (s *Spool) Add(b *column.Batch) {
-	if b.Len > 2*s.run.BatchRows {
-		var view column.Batch
-		for at := 0; at < b.Len; at += s.run.BatchRows {
-			s.run.Check()
-			s.Add(view.View(b, at, min(b.Len, at+s.run.BatchRows)))
-		}
+	size := b.Bytes()
+	if b.Len <= 2*s.run.BatchRows && size <= maxPageBytes {
+		s.add(b, size)
 		return
 	}
+	var view column.Batch
+	for at := 0; at < b.Len; at += view.Len {
+		s.run.Check()
+		view.View(b, at, at+b.RowsWithin(at, s.run.BatchRows, maxPageBytes))
+		s.add(&view, view.Bytes())
+	}
+}
+
+func (s *Spool) add(b *column.Batch, size int64) {
 	if s.tail != nil && s.tail.Len+b.Len > s.run.BatchRows {
 		s.Flush()
 	}
@@ -65,7 +71,7 @@ func (s *Spool) Add(b *column.Batch) {
 		}
 	}
 	s.tail.Append(b)
-	if s.tailBytes += b.Bytes(); s.tailBytes > maxPageBytes {
+	if s.tailBytes += size; s.tailBytes > maxPageBytes {
 		s.Flush()
 	}
 }

@@ -36,8 +36,10 @@ const noRow = -1
 
 func (r *reader) newCaller(number int) *caller {
 	c := &caller{Call: &r.Calls[number], r: r, number: number, memory: r.run.NewAccount()}
+	c.copier.memory = r.run.NewAccount()
 	r.run.OnStop(func() {
 		c.memory.Release()
+		c.copier.memory.Release()
 		c.aggregate = nil
 	})
 	size := func() int { return r.partition.len() }
@@ -187,11 +189,14 @@ type copier struct {
 	waiting []int32
 	page    span
 	at      int
+	// bytes is what the pieces keep alive of pages that may have come from disk.
+	bytes  int64
+	memory operator.Account
 }
 
 func (c *copier) begin() {
 	c.pieces.Clear()
-	c.places, c.waiting, c.page = c.places[:0], c.waiting[:0], span{}
+	c.places, c.waiting, c.page, c.bytes = c.places[:0], c.waiting[:0], span{}, 0
 }
 
 func (c *copier) add(cursor *operator.Cursor, row, at int) {
@@ -212,7 +217,10 @@ func (c *copier) flush(cursor *operator.Cursor) {
 	if len(c.waiting) > 0 {
 		b, _ := cursor.At(c.page.from)
 		c.piece.Gather(b.Columns[c.at], c.waiting)
-		c.pieces.Append(&c.piece)
+		if c.pieces.Append(&c.piece); c.piece.Form == column.Boxed {
+			c.bytes += min(c.piece.Bytes(), b.Columns[c.at].Bytes())
+			c.memory.Hold(c.bytes)
+		}
 		c.waiting = c.waiting[:0]
 	}
 }
