@@ -36,7 +36,7 @@ func TestDashboard(t *testing.T) {
 	files, err := w.Prepare(t.TempDir())
 	must(t, err)
 	t.Run("merged", func(t *testing.T) { checkStore(t, w, files, 0) })
-	t.Run("spilling", func(t *testing.T) { checkStore(t, w, files, 8*smallMemory) })
+	t.Run("spilling", func(t *testing.T) { checkStore(t, w, files, smallMemory) })
 }
 
 // DuckDB averages and divides in floats, so it is an oracle only for queries whose

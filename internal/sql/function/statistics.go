@@ -41,7 +41,6 @@ func init() {
 		}
 		return m.xy * m.xy / (m.xx * m.yy), m.xx != 0
 	})
-	defineOrderedSets()
 }
 
 // moments keeps sums, and sums of products of deviations from the mean, by
@@ -119,80 +118,4 @@ func (m *exactMoments) Result(*Env) (value.Value, error) {
 		variance = variance.SqrtTo(variance.Scale())
 	}
 	return boxed(variance, c.err)
-}
-
-// orderedSet computes its result from all the values, which come sorted.
-type orderedSet struct {
-	collector
-	direct value.Value
-	finish func(direct value.Value, sorted []value.Value) (value.Value, error)
-}
-
-func (o *orderedSet) Add(env *Env, a []value.Value) error {
-	o.direct = a[0]
-	return o.collector.Add(env, a)
-}
-
-func (o *orderedSet) Result(*Env) (value.Value, error) {
-	if o.values == nil {
-		return value.Null, nil
-	}
-	return o.finish(o.direct, o.values)
-}
-
-func defineOrderedSets() {
-	define := func(signature string, finish func(value.Value, []value.Value) (value.Value, error)) {
-		add(signature, func(f *Func) {
-			f.Kind, f.NewAccumulator = OrderedSet, func() Accumulator { return &orderedSet{finish: finish} }
-		})
-	}
-	percentile := func(name, t, array string, at func(fraction float64, sorted []value.Value) (value.Value, error)) {
-		one := func(fraction value.Value, sorted []value.Value) (value.Value, error) {
-			if f := fraction.Float(); f >= 0 && f <= 1 {
-				return at(f, sorted)
-			}
-			return value.Null, sqlerr.New(sqlerr.NumericValueOutOfRange, "percentile value %g is not between 0 and 1", fraction.Float())
-		}
-		define(name+"(float8, "+t+") "+t, one)
-		define(name+"(float8[], "+t+") "+array, func(fractions value.Value, sorted []value.Value) (value.Value, error) {
-			return value.MapArray(fractions, func(fraction value.Value) (value.Value, error) { return one(fraction, sorted) })
-		})
-	}
-	continuous := func(t string, between func(low, high value.Value, part float64) (value.Value, error)) {
-		percentile("percentile_cont", t, t+"[]", func(fraction float64, sorted []value.Value) (value.Value, error) {
-			i, part := math.Modf(fraction * float64(len(sorted)-1))
-			if part == 0 {
-				return sorted[int(i)], nil
-			}
-			return between(sorted[int(i)], sorted[int(i)+1], part)
-		})
-	}
-	continuous("float8", func(low, high value.Value, part float64) (value.Value, error) {
-		return value.NewFloat(low.Float() + float64(part*(high.Float()-low.Float()))), nil
-	})
-	continuous("interval", func(low, high value.Value, part float64) (value.Value, error) {
-		gap, err := subtractIntervals(high.Interval(), low.Interval())
-		if err == nil {
-			gap, err = gap.Mul(part)
-		}
-		if err != nil {
-			return value.Null, err
-		}
-		return boxed(gap.Add(low.Interval()))
-	})
-	percentile("percentile_disc", "anyelement", "anyarray", func(fraction float64, sorted []value.Value) (value.Value, error) {
-		return sorted[max(int(math.Ceil(fraction*float64(len(sorted))))-1, 0)], nil
-	})
-	define("mode(anyelement) anyelement", func(_ value.Value, sorted []value.Value) (value.Value, error) {
-		best, most, start := sorted[0], 0, 0
-		for i, v := range sorted {
-			if !value.Equal(v, sorted[start]) {
-				start = i
-			}
-			if i-start > most {
-				best, most = sorted[start], i-start
-			}
-		}
-		return best, nil
-	})
 }
