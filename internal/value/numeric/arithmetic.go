@@ -121,6 +121,12 @@ func (x Number) leadingGroup() (weight int, group int64) {
 	case x.large == nil:
 		return weight, int64(checked.Magnitude(x.small)) / pow10[drop]
 	}
+	if w, ok := x.wideAt(x.scale); ok {
+		for ; drop > 0; drop -= len(pow10) - 1 {
+			w = w.quotient(uint64(pow10[min(drop, len(pow10)-1)]), false)
+		}
+		return weight, int64(w.low)
+	}
 	return weight, int64(checked.Magnitude(quotient(x.large, bigPow10(drop), false).Int64()))
 }
 
@@ -135,13 +141,9 @@ func (x Number) divide(y Number, scale int, round bool) (Number, error) {
 		return fromSketch(x.sketch() / y.sketch()), nil
 	}
 	common := max(x.scale, y.scale+int32(scale))
-	if a, ok := x.smallAt(common); ok {
-		if b, ok := y.smallAt(common - int32(scale)); ok {
-			q := a / b
-			if round && 2*checked.Magnitude(a%b) >= checked.Magnitude(b) {
-				q += int64(x.Sign() * y.Sign())
-			}
-			return New(q, scale), nil
+	if b, ok := y.smallAt(common - int32(scale)); ok {
+		if a, ok := x.wideAt(common); ok {
+			return a.quotient(checked.Magnitude(b), round).number(x.Sign() != y.Sign(), scale), nil
 		}
 	}
 	return FromBig(quotient(x.bigAt(common), y.bigAt(common-int32(scale)), round), scale).checked()

@@ -95,9 +95,18 @@ func (x Number) coefficient() *big.Int {
 
 var pow10 = [...]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18}
 
+var bigPowers = func() (powers [64]*big.Int) {
+	powers[0] = big.NewInt(1)
+	for i := 1; i < len(powers); i++ {
+		powers[i] = new(big.Int).Mul(powers[i-1], big.NewInt(10))
+	}
+	return powers
+}()
+
+// bigPow10 returns a value that must not be changed.
 func bigPow10(n int) *big.Int {
-	if n < len(pow10) {
-		return big.NewInt(pow10[n])
+	if n < len(bigPowers) {
+		return bigPowers[n]
 	}
 	return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil)
 }
@@ -113,8 +122,7 @@ func (x Number) smallAt(scale int32) (int64, bool) {
 
 // bigAt returns a new copy of the coefficient at a scale of at least x's.
 func (x Number) bigAt(scale int32) *big.Int {
-	shift := bigPow10(int(scale - x.scale))
-	return shift.Mul(shift, x.coefficient())
+	return new(big.Int).Mul(bigPow10(int(scale-x.scale)), x.coefficient())
 }
 
 // Cmp orders numbers, with NaN equal to itself and above infinity.
