@@ -37,6 +37,8 @@ type Regexp struct {
 	size   int
 	// plain is set if a string search can stand in for a match.
 	plain *plainText
+	// required is in every match, and is faster to look for.
+	required string
 	// division is set for POSIX.
 	division *part
 	matchers sync.Pool
@@ -52,6 +54,9 @@ func (re *Regexp) Size() int { return re.size }
 func (re *Regexp) Match(ctx context.Context, s string) (found bool, err error) {
 	if re.plain != nil {
 		return re.plain.match(s), nil
+	}
+	if !strings.Contains(s, re.required) {
+		return false, nil
 	}
 	if re.tree.refers {
 		err = re.Each(ctx, s, 0, func([]int) bool { found = true; return false })
@@ -113,20 +118,35 @@ func plainTextOf(tree *Node) *plainText {
 	if p.atEnd = len(parts) > 0 && parts[len(parts)-1].asserts(TextEnd); p.atEnd {
 		parts = parts[:len(parts)-1]
 	}
-	// A search for longer text can take the product of the lengths.
-	const longest = 64
-	if len(parts) > longest {
+	if p.text = leadingText(parts); utf8.RuneCountInString(p.text) < len(parts) {
 		return nil
 	}
+	return &p
+}
+
+// leadingText returns the mere characters that some parts start with.
+func leadingText(parts []*Node) string {
+	// A search for longer text can take the product of the lengths.
+	const longest = 64
 	var text []byte
-	for _, n := range parts {
+	for _, n := range parts[:min(len(parts), longest)] {
 		if n.op != opSet || len(n.set) != 1 || n.set[0][0] != n.set[0][1] || !utf8.ValidRune(n.set[0][0]) {
-			return nil
+			break
 		}
 		text = utf8.AppendRune(text, n.set[0][0])
 	}
-	p.text = string(text)
-	return &p
+	return string(text)
+}
+
+// requiredText returns the longest stretch of mere characters in a sequence.
+func requiredText(tree *Node) (longest string) {
+	for at := 0; tree.op == opSequence && at < len(tree.subs); at++ {
+		text := leadingText(tree.subs[at:])
+		if at += utf8.RuneCountInString(text); len(text) > len(longest) {
+			longest = text
+		}
+	}
+	return longest
 }
 
 func (p *plainText) match(s string) bool {

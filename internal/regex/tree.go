@@ -251,7 +251,7 @@ func (b *Builder) Compile(tree *Node, dialect Dialect) (*Regexp, error) {
 	}
 	const stepBytes, nodeBytes = 96, 32
 	re := &Regexp{
-		dialect: dialect, tree: tree, groups: slices.Insert(b.groups, 0, nil), plain: plainTextOf(tree),
+		dialect: dialect, tree: tree, groups: slices.Insert(b.groups, 0, nil), plain: plainTextOf(tree), required: requiredText(tree),
 		size: stepBytes*tree.steps + nodeBytes*b.nodes + 8*b.ranges,
 	}
 	if dialect.POSIX {

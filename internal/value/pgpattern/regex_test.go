@@ -58,7 +58,7 @@ func TestIdleLookAheadChangesNothing(t *testing.T) {
 func TestSearchEndsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	for _, pattern := range []string{`(a|aa)+\1b`, `(?:a{200}){200}b`, `(?<!b)(a*)*b`, `c|d`} {
+	for _, pattern := range []string{`(a|aa)+\1[bc]`, `(?:a{200}){200}[bc]`, `(?<!b)(a*)*[bc]`, `c|d`} {
 		re, err := Compile(pattern, "", ctype.Unicode)
 		if err != nil {
 			t.Fatal(err)
