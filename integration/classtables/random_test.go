@@ -39,8 +39,9 @@ const (
 	maxFailures   = 5
 )
 
-// budgets are the query memories that each query runs with. 0 is the default.
-var budgets = []int64{0, 512 << 10}
+// budgets are the query memories that each query runs with. 0 is the default, and the other
+// leaves just the room to build the union of a world's graphs.
+var budgets = []int64{0, 768 << 10}
 
 func TestRandomQueries(t *testing.T) {
 	postgres, err := sql.Open("pgx", pgserver.StartTest(t, "jit=off").URL()+"&default_query_exec_mode=exec")
@@ -139,15 +140,17 @@ func inOtherWays(ctx context.Context, db *sql.DB, s statement, want outcome, see
 	return nil
 }
 
-// draw tries again for a query that has rows, since those without tell less.
+// draw tries again for a query that has rows, since those without tell less, and not so many
+// that spilling them three at a time takes long.
 func draw(ctx context.Context, postgres *sql.DB, seed uint64) (s statement, want outcome) {
-	for attempt := range uint64(3) {
+	const maxRows = 50_000
+	for attempt := uint64(0); ; attempt++ {
 		s = newStatement(seed, attempt)
-		if want = ask(ctx, postgres, s); len(want.rows) > 0 || want.err != nil {
-			break
+		want = ask(ctx, postgres, s)
+		if n := len(want.rows); want.err != nil || n <= maxRows && (n > 0 || attempt >= 2) {
+			return s, want
 		}
 	}
-	return s, want
 }
 
 type outcome struct {

@@ -20,13 +20,13 @@ func TestCostlyCallsEnd(t *testing.T) {
 	}
 	// Each may also reach the timeout first, which some always do.
 	for sql, want := range map[string]string{
-		`SELECT repeat('ab', 5000000) ~ '(?:[ab]{250}|.{249}){250}c'`:                  cancelled,
+		`SELECT repeat('ab', 5000000) ~ '(?:[ab]{250}|.{249}){250}[cd]'`:               cancelled,
 		`SELECT repeat('a', 10000000) LIKE '%' || repeat('a', 1000000) || '_b%'`:       cancelled,
 		`SELECT ` + arrays("ARRAY[n]"):                                                 cancelled,
 		`SELECT ` + arrays("n"):                                                        ok,
 		`SELECT repeat('9', 5000000)::numeric`:                                         outOfRange,
 		`SELECT ('[' || repeat('1e131000,', 100000) || '1]')::jsonb`:                   outOfMemory,
-		sparql(`REGEX(?text, "(?:a{1000}|.{999}){200}b")`):                             cancelled,
+		sparql(`REGEX(?text, "(?:a{1000}|.{999}){200}[bc]")`):                          cancelled,
 		sparql(`REPLACE(?text, "a.*b|a", "")`):                                         cancelled,
 		sparql(`STRLEN(STR(ROUND(?number + 0.5)))`):                                    ok,
 		`SELECT sparql_update('INSERT DATA { [] a 0' || repeat(',1', 3000000) || '}')`: outOfMemory,
