@@ -38,6 +38,9 @@ type Call struct {
 	Filter   int
 	Distinct bool
 	Order    []SortKey
+	// Tallied, which needs an Order and excludes Distinct, lets equal rows come as one.
+	// A further argument tells how many each stands for.
+	Tallied bool
 }
 
 // None stands for no column.

@@ -1,9 +1,14 @@
 package operator
 
-import "github.com/tpgwire/tpgwire/internal/column"
+import (
+	"slices"
+
+	"github.com/tpgwire/tpgwire/internal/column"
+	"github.com/tpgwire/tpgwire/internal/value"
+)
 
 // waiting holds the rows of an aggregate with DISTINCT or an order, until all are
-// known. A row is its group's number, the arguments, and the sort keys.
+// known. A row is its group's number, the arguments, the sort keys and, if tallied, a count.
 type waiting struct {
 	run  *Run
 	call Call
@@ -11,8 +16,12 @@ type waiting struct {
 	own    *Spool
 	spools []*Spool
 	groups [][]int32
-	// seen drops repeated rows early, for as long as it fits and pays.
+	// seen drops repeated rows early, for as long as it fits and pays. If they are
+	// tallied, its rows and their counts stay here until then.
 	seen      Table
+	tallied   column.Batch
+	counts    column.Vector
+	args      []*column.Vector
 	memory    Account
 	offered   int
 	gaveUp    bool
@@ -44,28 +53,68 @@ func (w *waiting) add(groups []int32, b *column.Batch) {
 		w.row.Columns = append(w.row.Columns, b.Columns[key.Column])
 	}
 	rows := &w.row
+	if w.call.Tallied {
+		w.tally(rows)
+		return
+	}
 	if w.call.Distinct && !w.gaveUp {
 		_, fresh := w.seen.Add(rows.Columns[:1+len(w.call.Args)], rows.Len)
-		w.offered += rows.Len
 		rows = w.some.Gather(rows, fresh)
-		const trial = 1 << 14
-		if w.gaveUp = !w.memory.Fits(w.seen.Bytes()) || w.offered > trial && 4*w.seen.Len() > 3*w.offered; w.gaveUp {
-			w.forget()
-		}
+		w.review(w.row.Len, w.seen.Bytes())
 	}
 	w.spools[len(w.spools)-1].Add(rows)
 }
 
+func (w *waiting) tally(rows *column.Batch) {
+	boxed := slices.ContainsFunc(rows.Columns, func(v *column.Vector) bool { return v.Form == column.Boxed })
+	if w.gaveUp || boxed {
+		var ones column.Vector
+		ones.Fill(value.NewInt(1), rows.Len)
+		w.spoolCounted(rows, &ones)
+		return
+	}
+	numbers, fresh := w.seen.Add(rows.Columns, rows.Len)
+	w.tallied.Append(w.some.Gather(rows, fresh))
+	w.counts.Form, w.counts.Words = column.Int, column.Extend(w.counts.Words, w.seen.Len())
+	for _, n := range numbers {
+		w.counts.Words[n]++
+	}
+	w.review(rows.Len, 2*w.seen.Bytes())
+}
+
+func (w *waiting) spoolCounted(rows *column.Batch, counts *column.Vector) {
+	w.spools[len(w.spools)-1].Add(&column.Batch{Len: rows.Len, Columns: append(slices.Clip(rows.Columns), counts)})
+}
+
+// review gives up looking for repeated rows if that takes too much memory, or finds few.
+func (w *waiting) review(offered int, bytes int64) {
+	const trial = 1 << 14
+	w.offered += offered
+	if w.gaveUp = !w.memory.Fits(bytes) || w.offered > trial && 4*w.seen.Len() > 3*w.offered; w.gaveUp {
+		w.settle()
+	}
+}
+
+// settle moves all rows to the spools.
+func (w *waiting) settle() {
+	if w.tallied.Len > 0 {
+		w.spoolCounted(&w.tallied, &w.counts)
+	}
+	w.forget()
+}
+
 func (w *waiting) forget() {
 	w.seen.reset(w.run.Retain)
+	w.tallied, w.counts = column.Batch{}, column.Vector{}
 	w.memory.Release()
 }
 
 // merge takes over the rows of a later worker. Those that are added next follow them.
 func (w *waiting) merge(other *waiting, groups []int32) {
+	w.settle()
+	other.settle()
 	w.spools, w.groups = append(w.spools, other.spools[0], w.run.diskSpool()), append(w.groups, groups, nil)
 	other.spools, w.gaveUp = other.spools[:0], true
-	w.forget()
 }
 
 // rows reads those of all workers, with the merged groups' numbers.
@@ -94,8 +143,8 @@ func (w *waiting) rows() Operator {
 
 // feed hands the rows to the accumulator, and calls grown after each batch.
 func (w *waiting) feed(state Accumulator, grown func()) {
-	w.forget()
 	defer w.release()
+	w.settle()
 	if !w.gaveUp && w.call.Order == nil {
 		w.own.Flush()
 		w.hand(w.cursor.Attach(w.own), state, grown)
@@ -125,7 +174,10 @@ func (w *waiting) hand(reader Reader, state Accumulator, grown func()) {
 		for i, group := range b.Columns[0].Words {
 			w.numbers[i] = int32(group)
 		}
-		state.Add(w.numbers, b.Columns[1:1+len(w.call.Args)])
+		if w.args = append(w.args[:0], b.Columns[1:1+len(w.call.Args)]...); w.call.Tallied {
+			w.args = append(w.args, b.Columns[len(b.Columns)-1])
+		}
+		state.Add(w.numbers, w.args)
 		grown()
 	}
 }

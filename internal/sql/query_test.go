@@ -236,3 +236,18 @@ func TestChangedSettings(t *testing.T) {
 		}
 	}
 }
+
+func TestOrderedSetsCountEqualValues(t *testing.T) {
+	c := newFixture(t, sql.Options{}).session()
+	for expression, want := range map[string]string{
+		"n % 8":                            "1 3 7 0",
+		"n":                                "24999 49999 99999 0",
+		"CASE WHEN n < 60000 THEN n END":   "14999 29999 59999 0",
+		"least(n, 40000)":                  "24999 40000 40000 40000",
+		"greatest(n, 40000)":               "40000 49999 99999 40000",
+		"chr(ascii('a') + n % 10 / 3 % 3)": "a b c a",
+	} {
+		c.expect(want, `SELECT concat_ws(' ', array_to_string(percentile_disc('{0.25,0.5,1}'::float8[]) WITHIN GROUP (ORDER BY v), ' '),
+			mode() WITHIN GROUP (ORDER BY v)) FROM (SELECT `+expression+` v FROM generate_series(0, 99999) n) t`)
+	}
+}

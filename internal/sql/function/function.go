@@ -46,8 +46,8 @@ type Rows func(row []value.Value) (bool, error)
 // Accumulator computes an aggregate over one group.
 type Accumulator interface {
 	// Add takes one row's arguments, and does not keep the slice. An
-	// OrderedSet gets the direct arguments followed by the ordered one, with
-	// the rows already sorted.
+	// OrderedSet gets the direct arguments followed by the ordered one and how
+	// many rows have it, with the rows already sorted.
 	Add(env *Env, args []value.Value) error
 	// Result may be called at any time, also between calls of Add.
 	Result(env *Env) (value.Value, error)

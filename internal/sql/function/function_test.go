@@ -151,6 +151,9 @@ func exercise(call *Call, args []value.Value) (err error) {
 		}
 	default:
 		accumulator := call.NewAccumulator()
+		if call.Kind == OrderedSet {
+			args = append(slices.Clip(args), value.NewInt(2))
+		}
 		if err = errors.Join(accumulator.Add(env, args), accumulator.Add(env, args)); err == nil {
 			result, err = accumulator.Result(env)
 		}

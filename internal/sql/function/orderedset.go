@@ -31,15 +31,15 @@ type orderedSet struct {
 }
 
 func (o *orderedSet) Add(env *Env, a []value.Value) error {
-	v, before := a[len(a)-1], 0
+	v, rows, before := a[len(a)-2], int(a[len(a)-1].Int()), 0
 	if n := len(o.sorted); n > 0 {
 		last := &o.sorted[n-1]
 		if before = last.end; value.Equal(last.value, v) {
-			last.end++
+			last.end += rows
 			return nil
 		}
 	}
-	o.direct, o.sorted = a[0], append(o.sorted, equalValues{v, before + 1})
+	o.direct, o.sorted = a[0], append(o.sorted, equalValues{v, before + rows})
 	return env.charge(v.Size() + 8)
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/column"
 	"github.com/tpgwire/tpgwire/internal/operator"
+	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/query/aggregate"
 	"github.com/tpgwire/tpgwire/internal/sql/query/plan"
 	"github.com/tpgwire/tpgwire/internal/sql/query/window"
@@ -88,6 +89,7 @@ func (m *Machine) planCall(call *operator.Call, planned *plan.AggregateCall, wei
 	if kind != aggregate.Count {
 		call.Order = list.addOrder(planned.Order, planned.Filter)
 	}
+	call.Tallied = planned.Call.Kind == function.OrderedSet
 	call.New = func(*operator.Worker) operator.Accumulator { return aggregate.New(planned.Call, weighted, m.Env) }
 }
 
