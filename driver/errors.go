@@ -17,6 +17,8 @@ type Error struct {
 	// Position is the place of the error in the statement, in bytes counted
 	// from 1. It is 0 if the error has none.
 	Position int
+	// Schema, Table, Column and Constraint name what a row has violated, where they apply.
+	Schema, Table, Column, Constraint string
 
 	cause error
 }
@@ -49,5 +51,8 @@ func publicError(err error) error {
 	if !ok {
 		return err
 	}
-	return &Error{Code: string(e.Code), Message: e.Message, Detail: e.Detail, Hint: e.Hint, Position: e.Position, cause: e.Cause}
+	return &Error{
+		Code: string(e.Code), Message: e.Message, Detail: e.Detail, Hint: e.Hint, Position: e.Position,
+		Schema: e.Schema, Table: e.Table, Column: e.Column, Constraint: e.Constraint, cause: e.Cause,
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -19,23 +20,26 @@ import (
 // may be keeping other writers waiting.
 const copyStallLimit = 10 * time.Minute
 
-func (c *conn) sendCopyOutResponse(copyOut sql.CopyOut) {
-	response := pgproto3.CopyOutResponse{ColumnFormatCodes: make([]uint16, copyOut.Columns)}
-	if copyOut.Binary {
-		response.OverallFormat = 1
-		for i := range response.ColumnFormatCodes {
-			response.ColumnFormatCodes[i] = 1
-		}
+// copyFormats returns the format of all the data, and that of each column.
+func copyFormats(shape sql.CopyShape) (overall byte, columns []uint16) {
+	if shape.Binary {
+		overall = 1
 	}
-	c.out.send(&response)
+	return overall, slices.Repeat([]uint16{uint16(overall)}, shape.Columns)
+}
+
+func (c *conn) sendCopyOutResponse(shape sql.CopyShape) {
+	overall, columns := copyFormats(shape)
+	c.out.send(&pgproto3.CopyOutResponse{OverallFormat: overall, ColumnFormatCodes: columns})
 }
 
 // startCopy asks the client for the data of COPY FROM STDIN.
-func (c *conn) startCopy() (io.Reader, error) {
+func (c *conn) startCopy(shape sql.CopyShape) (io.Reader, error) {
 	if err := c.endCopy(); err != nil {
 		return nil, err
 	}
-	c.out.send(&pgproto3.CopyInResponse{})
+	overall, columns := copyFormats(shape)
+	c.out.send(&pgproto3.CopyInResponse{OverallFormat: overall, ColumnFormatCodes: columns})
 	if err := c.out.flush(); err != nil {
 		return nil, err
 	}

@@ -32,7 +32,9 @@ func (c *conn) encodeMessage(text string) string {
 }
 
 func (c *conn) encodeError(e *pgproto3.ErrorResponse) *pgproto3.ErrorResponse {
-	e.Message, e.Detail, e.Hint = c.encodeMessage(e.Message), c.encodeMessage(e.Detail), c.encodeMessage(e.Hint)
+	for _, text := range []*string{&e.Message, &e.Detail, &e.Hint, &e.Where, &e.SchemaName, &e.TableName, &e.ColumnName, &e.ConstraintName} {
+		*text = c.encodeMessage(*text)
+	}
 	return e
 }
 

@@ -69,6 +69,11 @@ func errorResponse(severity string, err error, text string) *pgproto3.ErrorRespo
 		Detail:              protocolText(e.Detail),
 		Hint:                protocolText(e.Hint),
 		Position:            int32(position),
+		Where:               protocolText(e.Context),
+		SchemaName:          e.Schema,
+		TableName:           e.Table,
+		ColumnName:          e.Column,
+		ConstraintName:      e.Constraint,
 	}
 	// pgJDBC and asyncpg prepare a statement again only if the error names this
 	// routine of PostgreSQL's.

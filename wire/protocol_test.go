@@ -50,7 +50,7 @@ func TestErrorsHaveTheirOwnCodes(t *testing.T) {
 		"SELECT 'x'::integer":               "22P02",
 		"SELECT 'caf\xe9'":                  "22021",
 		"SET comet = 1":                     "42704",
-		"CREATE TABLE t (a text)":           "0A000",
+		"CREATE EXTENSION hstore":           "0A000",
 		"FETCH comet":                       "34000",
 	} {
 		c.query(text).want("ERROR "+code, "Ready I")

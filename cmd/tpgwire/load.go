@@ -10,6 +10,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/database"
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
+	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
@@ -96,7 +97,7 @@ func (job loadJob) run(ctx context.Context, st *store.Store) error {
 	progress := newProgress()
 	job.options.OnProblem = func(problem rdfio.Problem) { progress.print(problem.String()) }
 	job.options.OnProgress, job.options.OnIndexing = progress.reading, progress.indexing
-	result, err := st.Load(ctx, job.sources, job.options)
+	result, err := job.commit(ctx, st)
 	progress.close()
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was loaded", err)
@@ -107,4 +108,17 @@ func (job loadJob) run(ctx context.Context, st *store.Store) error {
 		fmt.Printf("Skipped %s and repaired %s.\n", counted(result.Skipped, "bad statement"), grouped(result.Repaired))
 	}
 	return nil
+}
+
+func (job loadJob) commit(ctx context.Context, st *store.Store) (result store.LoadResult, err error) {
+	tx, err := st.Begin(ctx, store.TxOptions{})
+	if err != nil {
+		return result, err
+	}
+	defer tx.Rollback()
+	err = sql.CommitStatements(ctx, tx, func() (err error) {
+		result, err = tx.Load(ctx, job.sources, job.options)
+		return err
+	})
+	return result, err
 }

@@ -54,7 +54,7 @@ func (c *queryCommand) Run(ctx context.Context) (err error) {
 	session, err := db.Engine.NewSession(sql.SessionOptions{
 		User:     "tpgwire",
 		Database: "tpgwire",
-		CopyIn: func() (io.Reader, error) {
+		CopyIn: func(sql.CopyShape) (io.Reader, error) {
 			if c.Text == "-" {
 				return nil, errors.New("standard input cannot hold both the statements and the data of COPY")
 			}

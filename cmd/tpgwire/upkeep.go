@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/tpgwire/tpgwire/internal/sql"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
@@ -14,6 +15,9 @@ type checkCommand struct{ storeFlag }
 func (c *checkCommand) Run(ctx context.Context) error {
 	return c.with(store.Options{ReadOnly: true}, func(st *store.Store) error {
 		if err := st.Check(ctx); err != nil {
+			return err
+		}
+		if err := sql.CheckTables(ctx, st); err != nil {
 			return err
 		}
 		return announce(st, "%s is sound: %s.\n", c.DB)

@@ -1,3 +1,3 @@
-// Package sqllogic runs the files select1 to select5 of SQLite's sqllogictest, with
-// each table as a view over VALUES. Only a long run takes every query.
+// Package sqllogic runs the files select1 to select5 of SQLite's sqllogictest.
+// Only a long run takes every query.
 package sqllogic

@@ -53,9 +53,10 @@ func runFile(t *testing.T, name string, stride int) {
 		t.Fatal(err)
 	}
 	defer db.Close()
-	for name, table := range s.tables {
-		if _, err := db.Exec(table.view(name)); err != nil {
-			t.Fatal(err)
+	// With a merge half way, rows are read from main and from the delta.
+	for _, statement := range slices.Insert(s.statements, len(s.statements)/2, "VACUUM") {
+		if _, err := db.Exec(statement); err != nil {
+			t.Fatal(statement, err)
 		}
 	}
 	for i, failures := 0, 0; i < len(s.queries) && failures < maxFailures; i += stride {

@@ -159,6 +159,26 @@ func cross(n, width int) (pattern string) {
 	return pattern
 }
 
+func TestWritesKeepToTables(t *testing.T) {
+	s := start(t, Config{}, sql.Options{})
+	engine, err := sql.NewEngine(s.store, sql.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	session, err := engine.NewSession(sql.SessionOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer session.Close()
+	if _, err := session.Query(t.Context(), "CREATE TABLE t (n int NOT NULL)", nil); err != nil {
+		t.Fatal(err)
+	}
+	s.expect(post("INSERT DATA { <e:row> a <urn:db:t> }"), 409, `column "n" of relation "t"`, "<e:row>")
+	s.expect("POST /store?default\nContent-Type: text/turtle\n\n<e:row> a <urn:db:t> .", 409, "<e:row>")
+	s.expect(askAny, 200, "false")
+	s.expect(post("INSERT DATA { <e:row> a <urn:db:t> ; <urn:db:t#n> 1 }"), 204)
+}
+
 func TestWarnings(t *testing.T) {
 	s := start(t, Config{}, sql.Options{})
 	s.expect(post(insert), 204)

@@ -147,10 +147,7 @@ func (x *exchange) write(work func(*store.Tx) error) error {
 		return err
 	}
 	defer tx.Rollback()
-	if err := work(tx); err != nil {
-		return err
-	}
-	return tx.Commit()
+	return sql.CommitStatements(x.ctx, tx, func() error { return work(tx) })
 }
 
 // finish is deferred. It reports the request and its error, a panic included.

@@ -13,6 +13,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
 	"github.com/tpgwire/tpgwire/internal/sparql/results"
 	"github.com/tpgwire/tpgwire/internal/sparql/syntax"
+	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
@@ -52,6 +53,8 @@ func statusOf(err error) int {
 	case has[*syntax.Error](err), has[*rdfio.Error](err), has[*expr.UnknownFunctionError](err), has[*expr.LimitError](err),
 		errors.Is(err, sparql.ErrTooManySolutions), errors.Is(err, sparql.ErrNoGraph), errors.Is(err, sparql.ErrGraphExists):
 		return http.StatusBadRequest
+	case breaksTable(err):
+		return http.StatusConflict
 	case has[*results.InexpressibleError](err):
 		return http.StatusNotAcceptable
 	case has[*budget.ExceededError](err), errors.Is(err, store.ErrClosed), errors.Is(err, context.Canceled), errors.Is(err, errClientGone):
@@ -60,4 +63,9 @@ func statusOf(err error) int {
 		return http.StatusInsufficientStorage
 	}
 	return http.StatusInternalServerError
+}
+
+func breaksTable(err error) bool {
+	e, ok := errors.AsType[*sqlerr.Error](err)
+	return ok && e.Table != ""
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
+	"github.com/tpgwire/tpgwire/internal/value"
 )
 
 // catalogSource shows a session to pg_catalog.
@@ -32,7 +33,15 @@ func (c catalogSource) Identity() catalog.Identity {
 	}
 }
 
-func (c catalogSource) Schemas() []catalog.Schema { return graph.Schemas() }
+// Schemas leaves an error to Relations, which meets it too.
+func (c catalogSource) Schemas() []catalog.Schema {
+	snapshot, err := c.snapshot()
+	if err != nil {
+		return graph.Schemas(nil)
+	}
+	defer snapshot.Release()
+	return graph.Schemas(snapshot)
+}
 
 // snapshot returns what the running statement reads, or would. The caller releases it.
 func (c catalogSource) snapshot() (*store.Snapshot, error) {
@@ -70,6 +79,11 @@ func (c catalogSource) Comments() (map[catalog.Subject]string, error) {
 	}
 	defer snapshot.Release()
 	return metadata.Comments(snapshot)
+}
+
+func (c catalogSource) LastValue(sequence value.OID) value.Value {
+	last, _ := c.s.tx.LastValue(sequence) // NULL if it has been dropped since
+	return last
 }
 
 func (c catalogSource) StoreSize() (int64, error) {

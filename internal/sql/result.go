@@ -5,7 +5,8 @@ import (
 	"encoding/binary"
 	"strconv"
 
-	"github.com/tpgwire/tpgwire/internal/sql/copyout"
+	"github.com/tpgwire/tpgwire/internal/sql/command"
+	"github.com/tpgwire/tpgwire/internal/sql/copyformat"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/stream"
 )
@@ -13,11 +14,8 @@ import (
 // Column describes a result column.
 type Column = planning.Column
 
-// CopyOut describes the output of COPY TO STDOUT.
-type CopyOut struct {
-	Binary  bool
-	Columns int
-}
+// CopyShape describes the data of COPY.
+type CopyShape = command.CopyShape
 
 // Result is a statement's outcome. The statement has succeeded, and if it is its
 // own transaction has committed, once Next has returned false and Err is nil.
@@ -67,11 +65,11 @@ func (r *Result) ColumnNames() []string {
 func (r *Result) Formats() []int16 { return r.out.Formats }
 
 // CopyOut reports whether the statement is COPY TO STDOUT.
-func (r *Result) CopyOut() (CopyOut, bool) {
+func (r *Result) CopyOut() (CopyShape, bool) {
 	if r.out.Copying == nil {
-		return CopyOut{}, false
+		return CopyShape{}, false
 	}
-	return CopyOut{Binary: r.out.Copying.Binary, Columns: len(r.out.Shape.Columns)}, true
+	return CopyShape{Binary: r.out.Copying.Binary, Columns: len(r.out.Shape.Columns)}, true
 }
 
 // Next moves to the next row.
@@ -141,10 +139,10 @@ func (r *Result) AppendRow(dst []byte) (out []byte, err error) {
 // does and some clients rely on.
 func (r *Result) appendBinaryCopy(dst []byte) ([]byte, error) {
 	if r.out.Count == 0 || r.out.Count == 1 && r.frame == atRow {
-		dst = append(dst, copyout.BinaryHeader...)
+		dst = append(dst, copyformat.BinaryHeader...)
 	}
 	if r.frame == atTrailer {
-		return append(dst, copyout.BinaryTrailer...), nil
+		return append(dst, copyformat.BinaryTrailer...), nil
 	}
 	return r.out.AppendRow(dst, r.out.Formats)
 }
@@ -197,14 +195,17 @@ func (r *Result) Empty() bool { return r.out.Statement.Tree == nil }
 // AppendTag appends the command tag, such as "SELECT 3".
 func (r *Result) AppendTag(dst []byte) []byte {
 	dst = append(dst, r.out.Command...)
+	if r.out.Command == "INSERT" {
+		dst = append(dst, " 0"...) // where the row's OID used to be
+	}
 	if r.out.Counted {
 		dst = strconv.AppendInt(append(dst, ' '), r.out.Count, 10)
 	}
 	return dst
 }
 
-// RowsAffected returns the statements that sparql_update or COPY changed, or
-// else the rows returned.
+// RowsAffected returns the rows of a table or else the statements that were
+// changed, or else the rows returned.
 func (r *Result) RowsAffected() int64 {
 	if r.out.Wrote {
 		return r.out.Changed

@@ -96,7 +96,7 @@ func (run *scriptRun) switchTo(name string) {
 		run.sessions[name] = run.connect(sql.SessionOptions{
 			User:     name,
 			ReadOnly: strings.HasPrefix(name, "reader"),
-			CopyIn:   func() (io.Reader, error) { return strings.NewReader(run.copyData), nil },
+			CopyIn:   func(sql.CopyShape) (io.Reader, error) { return strings.NewReader(run.copyData), nil },
 			Notice:   func(severity, code, message string) { run.print("%s %s: %s", severity, code, message) },
 		})
 	}

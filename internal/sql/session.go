@@ -43,7 +43,7 @@ type SessionOptions struct {
 	Network Network
 	// CopyIn starts COPY FROM STDIN and returns its data, which the session reads
 	// to the end unless it fails.
-	CopyIn func() (io.Reader, error)
+	CopyIn func(CopyShape) (io.Reader, error)
 	// Notice receives warnings and notices; severity is "WARNING" or "NOTICE".
 	Notice func(severity, code, message string)
 	// Terminate is called from another goroutine when pg_terminate_backend or an

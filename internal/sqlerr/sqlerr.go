@@ -18,6 +18,10 @@ type Error struct {
 	// Position is the 1-based byte offset in the statement text, or 0. The
 	// wire protocol counts characters instead.
 	Position int
+	// Schema, Table, Column and Constraint name what a row has violated.
+	Schema, Table, Column, Constraint string
+	// Context tells where in its input the statement was.
+	Context string
 	// Cause is the underlying error, if any.
 	Cause error
 }
@@ -66,6 +70,13 @@ func (e *Error) WithDetail(format string, args ...any) *Error {
 func (e *Error) WithHint(format string, args ...any) *Error {
 	c := *e
 	c.Hint = fmt.Sprintf(format, args...)
+	return &c
+}
+
+// Within returns a copy with the given context.
+func (e *Error) Within(format string, args ...any) *Error {
+	c := *e
+	c.Context = fmt.Sprintf(format, args...)
 	return &c
 }
 

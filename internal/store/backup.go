@@ -53,5 +53,5 @@ func (s *Store) Backup(ctx context.Context, dir string) (err error) {
 			return err
 		}
 	}
-	return target.create(main.mainFiles, record)
+	return target.create(main.mainFiles, snapshot.format(), record)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"path/filepath"
 	"slices"
@@ -207,7 +208,7 @@ func TestNewerFormatIsRefused(t *testing.T) {
 	newer := binary.LittleEndian.AppendUint32([]byte(manifestMagic), FormatVersion+1)
 	newer = binary.LittleEndian.AppendUint32(newer, crc32.Checksum(newer, castagnoli))
 	_, err := Open("db", Options{FS: files.with(name, newer)})
-	if err == nil || !strings.Contains(err.Error(), "version 2, which is newer") || strings.Contains(err.Error(), "damaged") {
+	if err == nil || !strings.Contains(err.Error(), fmt.Sprintf("version %d, which is newer", FormatVersion+1)) || strings.Contains(err.Error(), "damaged") {
 		t.Fatal(err)
 	}
 }

@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/tpgwire/tpgwire/hypertrie"
 	"github.com/tpgwire/tpgwire/internal/blockfile"
@@ -86,8 +87,12 @@ func (e *editor) applyNext(r *recordReader) (err error) {
 			e.clearGraph(id, op == opDropGraph)
 		}
 	case opSetMeta:
-		e.meta = e.meta.with(string(r.field()), string(r.field()))
-		e.schemaChanged()
+		key := string(r.field())
+		if e.meta = e.meta.with(key, string(r.field())); strings.HasPrefix(key, counterPrefix) {
+			e.effects++
+		} else {
+			e.schemaChanged()
+		}
 	case opDeleteMeta:
 		key := string(r.field())
 		if _, ok := e.meta.get(key); ok {

@@ -114,6 +114,9 @@ func (f *folder) currentManifest() *manifest {
 func (f *folder) setManifest(m *manifest) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	if m.version = max(m.version, firstFormat); f.manifest != nil {
+		m.version = max(m.version, f.manifest.version)
+	}
 	return f.writeManifestLocked(m)
 }
 

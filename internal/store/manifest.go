@@ -6,9 +6,6 @@ import (
 	"hash/crc32"
 )
 
-// FormatVersion is the version of the files that this program writes and reads.
-const FormatVersion = 1
-
 const (
 	manifestMagic = "TPGWIRE\n"
 	// manifestFixed is the length of the fields before the record.
@@ -20,6 +17,7 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // manifest says which files make up the store.
 type manifest struct {
 	mainFiles
+	version uint32
 	// storeID is random, and salts the logs.
 	storeID  uint64
 	firstLog uint64
@@ -46,7 +44,7 @@ func identify(data []byte) fileIdentity {
 }
 
 func (m *manifest) encode() []byte {
-	data := binary.LittleEndian.AppendUint32([]byte(manifestMagic), FormatVersion)
+	data := binary.LittleEndian.AppendUint32([]byte(manifestMagic), m.version)
 	for _, n := range []uint64{m.storeID, m.firstLog, m.number, m.statements} {
 		data = binary.LittleEndian.AppendUint64(data, n)
 	}
@@ -75,7 +73,7 @@ func decodeManifest(name string, data []byte) (*manifest, error) {
 	if !intact || version == 0 || len(body) < manifestFixed {
 		return nil, &CorruptError{File: name, Reason: "its checksum does not match"}
 	}
-	m := &manifest{record: body[manifestFixed:]}
+	m := &manifest{version: version, record: body[manifestFixed:]}
 	fields := body[len(manifestMagic)+4:]
 	for _, n := range []*uint64{&m.storeID, &m.firstLog, &m.number, &m.statements} {
 		*n, fields = binary.LittleEndian.Uint64(fields), fields[8:]

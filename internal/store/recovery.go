@@ -203,11 +203,11 @@ func (f *folder) exists() (bool, error) {
 const firstLogNumber = 1
 
 // create completes a store with an empty log and its manifest.
-func (f *folder) create(main mainFiles, record []byte) error {
+func (f *folder) create(main mainFiles, version uint32, record []byte) error {
 	if err := vfs.WriteFile(f.options.FS, f.logPath(firstLogNumber), nil, false); err != nil {
 		return err
 	}
-	return f.setManifest(&manifest{mainFiles: main, storeID: rand.Uint64(), firstLog: firstLogNumber, record: record})
+	return f.setManifest(&manifest{mainFiles: main, version: version, storeID: rand.Uint64(), firstLog: firstLogNumber, record: record})
 }
 
 // takeOver readies a recovered folder for writing, and removes what an

@@ -113,7 +113,7 @@ func (s *Snapshot) Release() { s.main.release() }
 // Version is the same only for the same data under the same ids.
 func (s *Snapshot) Version() uint64 { return s.version }
 
-// SchemaVersion is the same only for the same prefixes and metadata.
+// SchemaVersion is the same only for the same prefixes and metadata, counters aside.
 func (s *Snapshot) SchemaVersion() uint64 { return s.schemaVersion }
 
 // Size returns the number of statements in all graphs.

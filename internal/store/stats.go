@@ -35,7 +35,7 @@ func (s *Store) Stats() (Stats, error) {
 		return Stats{}, ErrClosed
 	}
 	return Stats{
-		FormatVersion: FormatVersion,
+		FormatVersion: int(now.format()),
 		Statements:    now.statements, NamedGraphs: now.namedGraphs,
 		Terms:      uint64(now.main.sortedEnd-1) + uint64(now.delta.live),
 		DeltaAdded: now.added, DeltaRemoved: now.removed,

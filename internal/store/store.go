@@ -21,7 +21,8 @@ type Store struct {
 	lock    io.Closer
 	journal *journal
 	// buffers is charged for the long lines and the windows of loads.
-	buffers *budget.Budget
+	buffers  *budget.Budget
+	counters counters
 
 	// current is the newest durable snapshot, and holds a reference to its
 	// generation. It is nil after Close.
@@ -99,7 +100,7 @@ func OpenMemory(options Options) (*Store, error) {
 	options.FS, options.InMemory, options.MustExist, options.transient = vfs.NewMemory(), false, false, true
 	const dir = "memory"
 	if options.ReadOnly {
-		if err := newFolder(dir, options).create(mainFiles{}, nil); err != nil {
+		if err := newFolder(dir, options).create(mainFiles{}, firstFormat, nil); err != nil {
 			return nil, err
 		}
 	}
@@ -122,7 +123,7 @@ func (s *Store) openForWriting() (r *recovered, err error) {
 	// Only under the lock is the answer final.
 	exists, err := f.exists()
 	if err == nil && !exists {
-		err = f.create(mainFiles{}, nil)
+		err = f.create(mainFiles{}, firstFormat, nil)
 	}
 	if err != nil {
 		return nil, err
@@ -159,7 +160,8 @@ func (s *Store) Snapshot() (*Snapshot, error) {
 // usable until they are released.
 func (s *Store) Close() error { return s.closeOnce() }
 
-func (s *Store) close() (err error) {
+func (s *Store) close() error {
+	err := s.SaveCounters()
 	s.mu.Lock()
 	s.beginEnd()
 	writer := s.writer
@@ -174,7 +176,7 @@ func (s *Store) close() (err error) {
 	if s.ReadOnly() {
 		s.folder.close()
 	} else {
-		err = errors.Join(s.journal.close(), s.folder.unlock(s.lock))
+		err = errors.Join(err, s.journal.close(), s.folder.unlock(s.lock))
 	}
 	s.current.Swap(nil).Release()
 	return err

@@ -299,6 +299,14 @@ func (tx *Tx) commitLocked() (*commit, error) {
 		return nil, err
 	}
 	tx.forgetLocked(0)
+	if err := tx.addCountersLocked(); err != nil {
+		return nil, err
+	}
+	if version := tx.view.format(); version != tx.base.format() {
+		if err := tx.store.folder.raiseFormat(version); err != nil {
+			return nil, err
+		}
+	}
 	// Even without writes it must wait for the commits that it has read.
 	c := &commit{snapshot: tx.view, record: tx.record, overlays: tx.overlays}
 	var err error

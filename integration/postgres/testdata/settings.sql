@@ -1,5 +1,5 @@
 -- Every parameter of PostgreSQL can be read. The two left out are Debian's and a later release's.
-SELECT name, unit FROM pg_settings WHERE name NOT IN ('extension_destdir', 'restrict_nonsystem_relation_kind', 'union_default_graph', 'enable_optimizer', 'enable_pushdown', 'languages',
+SELECT name, unit FROM pg_settings WHERE name NOT IN ('extension_destdir', 'restrict_nonsystem_relation_kind', 'union_default_graph', 'enable_optimizer', 'enable_pushdown', 'languages', 'base_iri',
   'is_superuser', 'role', 'session_authorization', 'default_with_oids') AND vartype <> 'real' AND name ~ '^[«a-d; e-k; l; m-r; s-z»]';
 SELECT count(set_config(name, current_setting(name), true)) > 100 FROM pg_settings WHERE context = 'user' AND name !~ '^transaction_';
 SELECT set_config('effective_cache_size', '«1GB; 1; 129; 12kB; 0; 1 TB; 1x»', true), setting, unit, min_val, max_val FROM pg_settings WHERE name = 'temp_buffers';

@@ -48,6 +48,7 @@ type description struct {
 	byOID            map[value.OID]*Relation
 	rows             sync.Map // of each *Table
 	constraints      []*constraint
+	indexes          []*index
 	constraintsByOID map[value.OID]*constraint
 	linked           map[value.OID]bool // the tables at either end of a foreign key
 	usages           sync.Map           // by the OID of each view
@@ -93,6 +94,9 @@ func (c *Catalog) describe(own []Relation) (_ *description, err error) {
 	for r := range d.relations() {
 		d.byName[qualifiedName{r.Schema, r.Name}], d.byOID[r.OID] = r, r
 	}
+	for r := range d.sequences() {
+		d.byName[qualifiedName{r.Schema, r.Name}], d.byOID[r.OID] = r, r
+	}
 	d.describeConstraints()
 	// Without a running query, the comments may be those of a later snapshot.
 	if again, err := c.source.Relations(); err != nil || !d.isOf(again) {
@@ -104,7 +108,7 @@ func (c *Catalog) describe(own []Relation) (_ *description, err error) {
 
 func (c *Catalog) allSchemas() []Schema { return slices.Concat(systemSchemas, c.source.Schemas()) }
 
-// relations yields the system's relations and then the source's.
+// relations yields the system's tables and views, and then the source's.
 func (d *description) relations() iter.Seq[*Relation] {
 	return func(yield func(*Relation) bool) {
 		for _, t := range systemTables().all {
@@ -113,7 +117,7 @@ func (d *description) relations() iter.Seq[*Relation] {
 			}
 		}
 		for i := range d.own {
-			if !yield(&d.own[i]) {
+			if d.own[i].Sequence == nil && !yield(&d.own[i]) {
 				return
 			}
 		}
@@ -125,6 +129,19 @@ func (r *Relation) isSystem() bool { return r.OID < FirstUserOID }
 // IsView reports whether the relation is a view, the system's included.
 func (r *Relation) IsView() bool {
 	return r.Definition != "" || r.isSystem() && systemTables().byOID[r.OID].view
+}
+
+// Kind is "table", "view", "index" or "sequence".
+func (r *Relation) Kind() string {
+	switch {
+	case r.IsView():
+		return "view"
+	case r.index != nil:
+		return "index"
+	case r.Sequence != nil:
+		return "sequence"
+	}
+	return "table"
 }
 
 // derivedOID marks the OIDs of row types, rules and roles.
@@ -189,7 +206,10 @@ var (
 		`pg_stat_all_tables pg_stat_user_tables pg_stat_sys_tables pg_statio_all_tables pg_statio_user_tables pg_statio_sys_tables
 			pg_stat_xact_all_tables pg_stat_xact_user_tables pg_stat_xact_sys_tables`: (*contents).tableStatistics,
 
-		"pg_constraint": (*contents).constraintRows, "pg_index": (*contents).indexRows, "pg_indexes": (*contents).indexList,
+		"pg_attrdef": (*contents).defaults, "pg_sequence": (*contents).sequenceRows, "pg_sequences": (*contents).sequenceList,
+		"sequences":         (*contents).standardSequences,
+		"check_constraints": (*contents).standardChecks,
+		"pg_constraint":     (*contents).constraintRows, "pg_index": (*contents).indexRows, "pg_indexes": (*contents).indexList,
 		"table_constraints": (*contents).standardConstraints, "key_column_usage": (*contents).standardKeyColumns,
 		"referential_constraints": (*contents).standardReferences, "constraint_table_usage constraint_column_usage": (*contents).standardConstraintUsage,
 		"tables": (*contents).standardTables, "views": (*contents).standardViews, "columns": (*contents).standardColumns,
@@ -199,8 +219,8 @@ var (
 		"table_privileges column_privileges role_table_grants role_column_grants": (*contents).standardTableGrants,
 		"routine_privileges role_routine_grants":                                  (*contents).standardRoutineGrants,
 	})
-	// pathBound are the tables that show the text of views, which follows the search path.
-	pathBound = []string{"pg_views", "views"}
+	// pathBound are the tables that show SQL, which follows the search path, or the state of sequences.
+	pathBound = []string{"pg_views", "views", "pg_attrdef", "columns", "pg_sequences"}
 	// reporters tell of the server and the session, and need no relations.
 	reporters = byName(map[string]func(*Catalog, *rowSet){
 		"pg_namespace": (*Catalog).namespaces, "pg_database": (*Catalog).databases, "pg_settings": (*Catalog).settings,

@@ -25,7 +25,7 @@ func (s *source) Identity() Identity {
 	return Identity{Database: s.database, User: "reader", PID: 7, Network: Network{Client: netip.MustParseAddrPort("127.0.0.1:9")}}
 }
 func (*source) Schemas() []Schema {
-	return []Schema{{PublicSchema, "public", ""}, {16400, "classes", "By type"}}
+	return []Schema{{OID: PublicSchema, Name: "public"}, {OID: 16400, Name: "classes", Comment: "By type"}}
 }
 func (s *source) Relations() ([]Relation, error) { return s.relations, nil }
 func (s *source) SearchPath() []string           { return s.path }
@@ -41,9 +41,10 @@ func (*source) Comments() (map[Subject]string, error) { return nil, nil }
 func (*source) Inspect(_, _ string) (*Usage, error) {
 	return &Usage{Reads: []Read{{Schema: "classes", Name: "Person", Written: syntax.Name{Schema: "classes"}, Columns: []string{"id"}, Used: []bool{true}}}}, nil
 }
-func (*source) ChangeID() int64   { return 1 << 40 }
-func (*source) Locks() Locks      { return locks{} }
-func (*source) Cursors() []Cursor { return []Cursor{{Name: "c"}} }
+func (*source) LastValue(value.OID) value.Value { return number(1) }
+func (*source) ChangeID() int64                 { return 1 << 40 }
+func (*source) Locks() Locks                    { return locks{} }
+func (*source) Cursors() []Cursor               { return []Cursor{{Name: "c"}} }
 
 type locks struct{ Locks }
 
@@ -63,7 +64,16 @@ func newSource() *source {
 }
 
 func TestEveryCellFitsItsColumn(t *testing.T) {
-	c := New(newSource(), &Shared{})
+	source := newSource()
+	source.relations = append(source.relations,
+		Relation{OID: 20002, Schema: "public", Name: "s", Sequence: &Sequence{Type: value.Int4, Table: 20003}},
+		Relation{
+			OID: 20003, Schema: "public", Name: "t", Declared: true, Options: []string{"fillfactor=90"},
+			Columns:     []Column{{Name: "n", Type: value.Int4, Typmod: value.NoTypmod, Sequence: 20002}},
+			Indexes:     []Index{{OID: 20004, Name: "i", Method: "gin", Keys: []IndexKey{{Column: -1, Type: value.Int4, SQL: "abs(n)"}}, Where: "n > 1"}},
+			Constraints: []Constraint{{Name: "c", Kind: Check, Columns: []int{0}, Condition: "n > 0"}},
+		})
+	c := New(source, &Shared{})
 	format, filled := &value.Format{Objects: c}, 0
 	for _, table := range systemTables().all {
 		rows, err := c.Rows(table)

@@ -34,6 +34,9 @@ func (c *contents) descriptions(s *rowSet) {
 	for _, schema := range c.schemas {
 		add(namespaceCatalog, schema.OID, 0, c.schemaComment(schema))
 	}
+	for _, x := range c.indexes {
+		add(classCatalog, x.OID, 0, c.comment(x.relation, 0))
+	}
 	for i := range c.own {
 		for column := range 1 + len(c.own[i].Columns) {
 			add(classCatalog, c.own[i].OID, column, c.comment(&c.own[i], column))

@@ -104,10 +104,7 @@ func (c *Catalog) relationObject(oid value.OID, column int) (object, error) {
 	if r == nil || column < 0 || column > len(r.Columns) {
 		return object{kind: "relation"}, err
 	}
-	o := object{kind: "table", schema: syntax.QuoteIdent(r.Schema), name: syntax.QuoteIdent(r.Name), identity: qualify(r.Schema, r.Name, false)}
-	if r.IsView() {
-		o.kind = "view"
-	}
+	o := object{kind: r.Kind(), schema: syntax.QuoteIdent(r.Schema), name: syntax.QuoteIdent(r.Name), identity: qualify(r.Schema, r.Name, false)}
 	if o.description = o.kind + " " + qualify(r.Schema, r.Name, visible); column > 0 {
 		name := r.Columns[column-1].Name
 		o.kind, o.identity, o.description = o.kind+" column", o.identity+"."+syntax.QuoteIdent(name), "column "+name+" of "+o.description

@@ -171,9 +171,9 @@ func defineDefinitions() {
 		pg_get_partkeydef(oid) text stable; pg_get_partition_constraintdef(oid) text stable; pg_partition_root(regclass) regclass stable;
 		pg_get_statisticsobjdef(oid) text stable; pg_get_statisticsobjdef_columns(oid) text stable;
 		pg_get_statisticsobjdef_expressions(oid) text[] stable; pg_index_has_property(regclass, text) bool stable;
-		pg_get_function_sqlbody(oid) text stable; pg_get_serial_sequence(text, text) text stable;
+		pg_get_function_sqlbody(oid) text stable;
 		pg_index_column_has_property(regclass, int4, text) bool stable; pg_indexam_has_property(oid, text) bool stable;
-		pg_sequence_last_value(regclass) int8 stable; pg_relation_filenode(regclass) oid stable; pg_relation_filepath(regclass) text stable;
+		pg_relation_filenode(regclass) oid stable; pg_relation_filepath(regclass) text stable;
 		pg_get_replica_identity_index(regclass) regclass stable; pg_filenode_relation(oid, oid) regclass stable;
 		pg_current_logfile() text stable; pg_current_logfile(text) text stable; shobj_description(oid, name) text stable`, function.Constant(value.Null))
 	function.Define(`pg_relation_is_publishable(regclass) bool stable; pg_column_is_updatable(regclass, int2, bool) bool stable;

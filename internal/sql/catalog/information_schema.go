@@ -15,7 +15,7 @@ func (c *contents) tableCells(r *Relation) cells {
 func (c *contents) standardTables(s *rowSet) {
 	no := yesOrNo(false)
 	for r := range c.relations() {
-		s.add(c.tableCells(r), cells{"table_type": choose(r.IsView(), "VIEW", "BASE TABLE"), "is_insertable_into": no, "is_typed": no})
+		s.add(c.tableCells(r), cells{"table_type": choose(r.IsView(), "VIEW", "BASE TABLE"), "is_insertable_into": yesOrNo(r.Declared), "is_typed": no})
 	}
 }
 
@@ -87,7 +87,7 @@ func (c *contents) standardColumns(s *rowSet) {
 			if d := r.domainOf(i); d != nil {
 				row["domain_catalog"], row["domain_schema"], row["domain_name"] = text(c.database), text(informationSchema), text(d.name)
 			}
-			s.add(fixed, table, row, c.dataTypeCells(column.Type), limits(column.Type, column.Typmod))
+			s.add(fixed, table, row, c.dataTypeCells(column.Type), limits(column.Type, column.Typmod), c.declaredColumnCells(r, i))
 		}
 	}
 }

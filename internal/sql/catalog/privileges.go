@@ -9,7 +9,7 @@ import (
 )
 
 // objectKind describes one of the has_…_privilege functions. Everyone may
-// read everything; a user who can write may also create views in public.
+// read everything; a user who can write may also change what has been declared, and create more.
 type objectKind struct {
 	function        string
 	names           *value.Type // finds an object by name, if the kind has any to tell apart
@@ -62,6 +62,18 @@ func init() {
 	}
 }
 
+// isOpen reports whether an object is one that writers may change, or create in.
+func (c *Catalog) isOpen(kind *value.Type, object value.OID) bool {
+	switch kind {
+	case value.Regnamespace:
+		return object == PublicSchema || slices.ContainsFunc(c.source.Schemas(), func(s Schema) bool { return s.OID == object && s.Declared })
+	case value.Regclass:
+		r, _, _ := c.relation(object) // nil if there is none
+		return r != nil && r.Declared
+	}
+	return false
+}
+
 // check answers a call whose first argument, if userType is set, is the user.
 func (k objectKind) check(c *Catalog, a []value.Value, userType string, byName bool) (_ value.Value, err error) {
 	user := roleOID(c.source.Identity().User)
@@ -89,8 +101,8 @@ func (k objectKind) check(c *Catalog, a []value.Value, userType string, byName b
 		return value.Null, err
 	}
 	granted := strings.Fields(k.granted)
-	if role, _ := c.role(user); role.CanWrite && k.names == value.Regnamespace && object == PublicSchema {
-		granted = append(granted, "CREATE")
+	if role, _ := c.role(user); role.CanWrite && c.isOpen(k.names, object) {
+		granted = append(granted, strings.Fields(k.others)...)
 	}
 	has := false
 	for written := range strings.SplitSeq(a[len(a)-1].Text(), ",") {

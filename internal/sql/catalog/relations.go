@@ -26,13 +26,17 @@ func (c *contents) classes(s *rowSet) {
 			"relacl": acl, "relfrozenxid": frozen, "relispopulated": flag(true), "relreplident": choose(view || r.isSystem(), "n", "d"),
 			// psql looks for foreign keys only where there are triggers, by which PostgreSQL enforces them.
 			"relhasindex": flag(r.hasIndex()), "relhastriggers": flag(c.linked[r.OID]),
-		})
+		}, declaredCells(r))
 	}
-	for r := range c.indexes() {
-		s.add(cells{
+	for r := range c.parts() {
+		row := cells{"relkind": text("S")}
+		if r.index != nil {
+			row = cells{"relkind": text("i"), "relam": number(accessMethods[r.index.Method])}
+		}
+		s.add(row, cells{
 			"oid": number(r.OID), "relname": text(r.Name), "relnamespace": number(schemaOID(c.schemas, r.Schema)), "relowner": number(ownerOID),
-			"relam": number(btreeMethod), "reltuples": value.NewFloat(float64(float32(max(r.Rows, -1)))), "relpersistence": text("p"),
-			"relkind": text("i"), "relnatts": number(len(r.Columns)), "relispopulated": flag(true), "relreplident": text("n"),
+			"reltuples": value.NewFloat(float64(float32(max(r.Rows, -1)))), "relpersistence": text("p"),
+			"relnatts": number(len(r.Columns)), "relispopulated": flag(true), "relreplident": text("n"),
 		})
 	}
 }
@@ -51,8 +55,8 @@ func (c *contents) attributes(s *rowSet) {
 	for i := range c.own {
 		addAttributes(s, &c.own[i])
 	}
-	for r := range c.indexes() {
-		addAttributes(s, r)
+	for _, x := range c.indexes {
+		addAttributes(s, x.relation)
 	}
 }
 
@@ -74,7 +78,7 @@ func addAttributes(s *rowSet, r *Relation) {
 	}
 	for i, system := range systemColumns {
 		taken := func(c Column) bool { return c.Name == system.Name }
-		if !r.IsView() && r.key == nil && (r.isSystem() || system.Name != "ctid") && !slices.ContainsFunc(r.Columns, taken) {
+		if !r.IsView() && r.index == nil && (r.isSystem() || system.Name != "ctid") && !slices.ContainsFunc(r.Columns, taken) {
 			s.add(attributeCells(r, -1-i, Column{Name: system.Name, Type: system.Type, Typmod: value.NoTypmod, NotNull: true}))
 		}
 	}
@@ -94,6 +98,7 @@ func attributeCells(r *Relation, position int, column Column) cells {
 		"attlen": number(t.Size), "attnum": number(position), "attndims": number(dimensions), "attcacheoff": number(-1),
 		"atttypmod": number(column.Typmod), "attbyval": flag(passedByValue(t)), "attalign": text(alignmentOf(t)),
 		"attstorage": text(storageOf(t)), "attnotnull": flag(column.NotNull), "attislocal": flag(true), "attcollation": number(collation),
+		"atthasdef": flag(column.hasDefault()), "attidentity": text(column.Identity), "attgenerated": choose(column.Generated, "s", ""),
 	}
 }
 

@@ -1,7 +1,9 @@
 package catalog
 
 import (
+	"maps"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/tpgwire/tpgwire/internal/sql/function"
@@ -102,7 +104,9 @@ func (c *Catalog) cursors(s *rowSet) {
 
 func (*Catalog) accessMethods(s *rowSet) {
 	s.add(cells{"oid": number(heapMethod), "amname": text("heap"), "amtype": text("t")})
-	s.add(cells{"oid": number(btreeMethod), "amname": text("btree"), "amtype": text("i")})
+	for _, name := range slices.Sorted(maps.Keys(accessMethods)) {
+		s.add(cells{"oid": number(accessMethods[name]), "amname": text(name), "amtype": text("i")})
+	}
 }
 
 var collations = []struct {

@@ -32,6 +32,8 @@ type Source interface {
 	Inspect(schema, view string) (*Usage, error)
 	// Comments returns what COMMENT ON has said. They change only along with the slice of Relations.
 	Comments() (map[Subject]string, error)
+	// LastValue returns the one that a sequence has last given, or NULL.
+	LastValue(sequence value.OID) value.Value
 	// StoreSize returns the bytes of the store's files.
 	StoreSize() (int64, error)
 	// SearchPath lists the names in search_path, with $user replaced.
@@ -88,6 +90,8 @@ type Schema struct {
 	OID     value.OID
 	Name    string
 	Comment string
+	// Declared tells that CREATE SCHEMA has made it.
+	Declared bool
 }
 
 // Relation is a table or a view.
@@ -102,8 +106,13 @@ type Relation struct {
 	// Rows estimates the number of rows; it is negative if that is unknown.
 	Rows        int64
 	Constraints []Constraint
-	// key is set for the index of one.
-	key *constraint
+	// Declared tells that CREATE has made the table, index or sequence. Options are a table's storage parameters.
+	Declared bool
+	Options  []string
+	Indexes  []Index
+	Sequence *Sequence
+	// index is set if the relation is one.
+	index *index
 }
 
 // Column is a column of a relation.
@@ -112,7 +121,13 @@ type Column struct {
 	Type    *value.Type
 	Typmod  value.Typmod // 0 is a valid modifier only for times, so set NoTypmod
 	NotNull bool
-	Comment string
+	// Default is SQL, which with Generated computes every value. Identity is pg_attribute's letter.
+	Default   string
+	Generated bool
+	Identity  string
+	// Sequence makes its next value the default.
+	Sequence value.OID
+	Comment  string
 }
 
 // Setting is a row of pg_settings.

@@ -21,7 +21,7 @@ const (
 	informationSchema = "information_schema"
 )
 
-var systemSchemas = []Schema{{11, catalogSchema, "The system catalog"}, {13207, informationSchema, ""}}
+var systemSchemas = []Schema{{OID: 11, Name: catalogSchema, Comment: "The system catalog"}, {OID: 13207, Name: informationSchema}}
 
 // Table is a relation of pg_catalog or information_schema. It is immutable
 // and shared by all sessions.

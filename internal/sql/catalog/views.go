@@ -200,11 +200,15 @@ func (c *contents) depends(s *rowSet) {
 	}
 	for _, r := range c.own {
 		add(classCatalog, r.OID, namespaceCatalog, schemaOID(c.schemas, r.Schema), 0, "n")
+		if r.Sequence != nil {
+			continue
+		}
 		if add(typeCatalog, r.OID|derivedOID, classCatalog, r.OID, 0, "i"); r.IsView() {
 			add(ruleCatalog, r.OID|derivedOID, classCatalog, r.OID, 0, "i")
 		}
 	}
 	c.constraintDependencies(add)
+	c.sequenceDependencies(add)
 	for d := range c.dependencies() {
 		if d.columns == nil {
 			d.columns = []int{0}

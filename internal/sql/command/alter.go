@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
+	"github.com/tpgwire/tpgwire/internal/sql/define"
+	"github.com/tpgwire/tpgwire/internal/sql/graph"
 	"github.com/tpgwire/tpgwire/internal/sql/metadata"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
 	"github.com/tpgwire/tpgwire/internal/sql/stream"
@@ -27,6 +29,19 @@ func (r *Runner) alter(out *stream.Output, tree *syntax.Alter) error {
 		r.keepOwner(tree)
 		return nil
 	}
+	var declared bool
+	err = r.define(out, func(d *define.Definer) {
+		found := d.Find(tree.Name)
+		if declared = found.Kind() != ""; declared {
+			d.Alter(found, tree)
+		}
+	})
+	if err == nil && declared && tree.NewOwner != "" {
+		r.keepOwner(tree)
+	}
+	if err != nil || declared {
+		return err
+	}
 	relation, err := r.relation(tree.Name)
 	switch {
 	case tree.IfExists && isMissing(err):
@@ -34,20 +49,22 @@ func (r *Runner) alter(out *stream.Output, tree *syntax.Alter) error {
 		return nil
 	case err != nil:
 		return err
-	case tree.Kind == "view" && !relation.IsView():
-		return errWrongKind(relation, "view")
+	case tree.Kind != "table" && tree.Kind != relation.Kind():
+		return errWrongKind(relation, tree.Kind)
 	case tree.NewOwner != "":
 		r.keepOwner(tree)
 		return nil
 	case relation.Definition == "":
 		return errNotOwner(relation)
+	case tree.Actions != nil:
+		return errWrongKind(relation, "table")
 	case tree.NewSchema == relation.Schema:
 		return nil
 	case tree.NewSchema != "":
 		if err := r.catalog().CheckSchema(tree.NewSchema); err != nil {
 			return err
 		}
-		return sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied for schema %s", tree.NewSchema).WithHint("Views live in schema public.")
+		return graph.ErrViewOutsidePublic(tree.NewSchema)
 	}
 	column, err := r.checkRename(relation, tree)
 	if err != nil {
@@ -119,10 +136,10 @@ func (r *Runner) commented(o syntax.Object) (s catalog.Subject, builtin *catalog
 		return s, nil, err
 	case o.Kind == "column":
 		_, err = columnOf(relation, o.Column)
-	case relation.IsView() != (o.Kind == "view"):
+	case relation.Kind() != o.Kind:
 		err = errWrongKind(relation, o.Kind)
 	}
-	if relation.Definition == "" {
+	if relation.Definition == "" && !relation.Declared {
 		builtin = relation
 	}
 	return catalog.Subject{relation.Schema, relation.Name, o.Column}, builtin, err

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/budget"
+	"github.com/tpgwire/tpgwire/internal/sql/define"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/stream"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
@@ -29,7 +30,13 @@ type Options struct {
 	MaxStatements int
 	Kept          *budget.Budget
 	// CopyIn returns the client's data for COPY FROM STDIN. It may be nil.
-	CopyIn func() (io.Reader, error)
+	CopyIn func(CopyShape) (io.Reader, error)
+}
+
+// CopyShape describes the data of COPY. An RDF document has no columns.
+type CopyShape struct {
+	Binary  bool
+	Columns int
 }
 
 // NewRunner returns a runner over a session's transaction state and streams.
@@ -49,6 +56,9 @@ func (r *Runner) Run(out *stream.Output, st *planning.Statement, c *planning.Cal
 	case *syntax.Select:
 		out.Command, out.Counted = "SELECT", true
 		return out.Query(st, c)
+	case *syntax.Change:
+		out.Command, out.Counted = tree.Command, true
+		return out.Change(st, c)
 	case *syntax.Explain:
 		out.Command = "EXPLAIN"
 		return r.explain(out, st, c)
@@ -112,6 +122,22 @@ func (r *Runner) Run(out *stream.Output, st *planning.Statement, c *planning.Cal
 	case *syntax.Deallocate:
 		out.Command, err = r.deallocate(tree)
 
+	case *syntax.CreateTable:
+		out.Command = "CREATE TABLE"
+		return r.createTable(out, st, c)
+	case *syntax.CreateIndex:
+		out.Command = "CREATE INDEX"
+		return r.define(out, func(d *define.Definer) { d.CreateIndex(tree) })
+	case *syntax.CreateSequence:
+		out.Command = "CREATE SEQUENCE"
+		return r.define(out, func(d *define.Definer) { d.CreateSequence(tree) })
+	case *syntax.Truncate:
+		out.Command = "TRUNCATE TABLE"
+		return r.define(out, func(d *define.Definer) { d.Truncate(tree) })
+	case *syntax.Vacuum:
+		out.Command, err = tree.Command, r.vacuum(out, tree)
+	case *syntax.SetConstraints:
+		out.Command, err = "SET CONSTRAINTS", r.setConstraints(out, tree)
 	case *syntax.CreateView:
 		out.Command = "CREATE VIEW"
 		return createView(out, st, tree)
@@ -125,10 +151,11 @@ func (r *Runner) Run(out *stream.Output, st *planning.Statement, c *planning.Cal
 		out.Command = "COMMENT"
 		return r.comment(out, tree)
 	case *syntax.CreateSchema:
-		out.Command, err = "CREATE SCHEMA", r.createSchema(tree)
+		out.Command = "CREATE SCHEMA"
+		return r.define(out, func(d *define.Definer) { d.CreateSchema(tree) })
 	case *syntax.Drop:
 		out.Command = "DROP " + strings.ToUpper(tree.Kind)
-		return r.drop(out.Command, tree)
+		return r.drop(out, tree)
 	case *syntax.Grant:
 		out.Command, err = "GRANT", r.grant(tree)
 
@@ -145,10 +172,10 @@ func (r *Runner) Run(out *stream.Output, st *planning.Statement, c *planning.Cal
 func unsupported(tree *syntax.Unsupported) error {
 	err := sqlerr.Unsupported("%s", tree.Name).At(tree.Pos())
 	switch tree.Name {
-	case "INSERT", "UPDATE", "DELETE", "MERGE", "TRUNCATE":
-		return err.WithHint("Change the data with sparql_update(), or load RDF with COPY quads FROM STDIN.")
-	case "CREATE TABLE", "CREATE MATERIALIZED VIEW":
-		return err.WithHint("CREATE VIEW gives a query a name.")
+	case "MERGE":
+		return err.WithHint("INSERT … ON CONFLICT inserts or updates.")
+	case "CREATE MATERIALIZED VIEW":
+		return err.WithHint("CREATE VIEW gives a query a name, and CREATE TABLE … AS keeps its rows.")
 	case "REVOKE":
 		return err.WithHint(rightsHint)
 	}
@@ -165,14 +192,18 @@ func withoutPosition(err error) error {
 }
 
 func (r *Runner) discard(what string) error {
+	if what == "SEQUENCES" {
+		r.tx.DiscardSequences()
+	}
 	if what != "ALL" {
-		return nil // plans check themselves, and there are no sequences or temporary tables
+		return nil // plans check themselves, and there are no temporary tables
 	}
 	if r.tx.Scope() >= transaction.WholeScript {
 		return sqlerr.New(sqlerr.ActiveSQLTransaction, "DISCARD ALL cannot run inside a transaction block")
 	}
 	r.streams.ClosePortalsAfter(0)
 	r.deallocateAll()
+	r.tx.DiscardSequences()
 	r.tx.Locks().UnlockAll()
 	r.tx.ResetAll()
 	return nil

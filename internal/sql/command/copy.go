@@ -1,12 +1,13 @@
 package command
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/rdfio"
-	"github.com/tpgwire/tpgwire/internal/sql/copyout"
+	"github.com/tpgwire/tpgwire/internal/sql/copyformat"
 	"github.com/tpgwire/tpgwire/internal/sql/fault"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
@@ -29,7 +30,7 @@ func (r *Runner) copyOut(out *stream.Output, st *planning.Statement, c *planning
 		return err
 	}
 	// The options are judged before the query can have any effect.
-	if out.Copying, err = copyout.New(tree.Options, p.Shape.Names); err != nil {
+	if out.Copying, err = copyformat.New(tree.Options, p.Shape.Names); err != nil {
 		return err
 	}
 	if out.Copying.Binary {
@@ -74,7 +75,16 @@ func loadOptions(tree *syntax.Copy) (opts LoadOptions, err error) {
 }
 
 func (r *Runner) copyIn(out *stream.Output, tree *syntax.Copy) error {
+	if t, err := r.declaredTable(tree.Table); err != nil {
+		return err
+	} else if t != nil {
+		return r.copyRows(out, tree)
+	}
 	opts, err := loadOptions(tree)
+	if sqlerr.CodeOf(err) == sqlerr.WrongObjectType {
+		_, missing := r.relation(tree.Table)
+		return cmp.Or(missing, err)
+	}
 	if err != nil {
 		return err
 	}
@@ -82,7 +92,7 @@ func (r *Runner) copyIn(out *stream.Output, tree *syntax.Copy) error {
 		return sqlerr.Unsupported("COPY FROM STDIN without a server").WithHint("Use the driver's Load function, or the load command.")
 	}
 	return r.Load(out, opts, func() (io.Reader, error) {
-		data, err := r.options.CopyIn()
+		data, err := r.options.CopyIn(CopyShape{})
 		return newUnmarked(data), err
 	})
 }
@@ -114,7 +124,11 @@ func (r *Runner) Load(out *stream.Output, opts LoadOptions, open func() (io.Read
 	if err != nil {
 		return err
 	}
-	loaded, err := tx.Load(ctx, []rdfio.Source{{Name: "the input", Reader: data}}, options)
+	var loaded store.LoadResult
+	err = r.tx.Guard(ctx, func() (err error) {
+		loaded, err = tx.Load(ctx, []rdfio.Source{{Name: "the input", Reader: data}}, options)
+		return err
+	})
 	if err != nil {
 		return err
 	}

@@ -28,6 +28,9 @@ func (r *Runner) explain(out *stream.Output, st *planning.Statement, c *planning
 	if st.Query == nil {
 		return sqlerr.Unsupported("EXPLAIN of anything but a query")
 	}
+	if _, creates := tree.Statement.(*syntax.CreateTable); analyze && (creates || st.Changes()) {
+		return sqlerr.Unsupported("EXPLAIN ANALYZE of a statement that writes a table")
+	}
 	if analyze {
 		if err := r.lockRows(out, st.Query); err != nil {
 			return err

@@ -55,7 +55,7 @@ func (r *Runner) checkGranted(tree *syntax.Grant, name syntax.Name) error {
 	if err != nil {
 		return err
 	}
-	if tree.Kind == "sequence" {
+	if tree.Kind == "sequence" && relation.Kind() != tree.Kind {
 		return errWrongKind(relation, tree.Kind)
 	}
 	for _, p := range tree.Privileges {

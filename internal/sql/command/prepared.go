@@ -69,7 +69,7 @@ func (r *Runner) prepare(name string, p *prepared) error {
 			return err
 		}
 		p.types = append(slices.Clip(planned.Params), p.types[min(len(p.types), len(planned.Params)):]...)
-		if _, isSelect := st.Tree.(*syntax.Select); isSelect {
+		if st.GivesQuery() {
 			p.shape = planned.Shape
 		}
 	}
@@ -171,7 +171,7 @@ func (r *Runner) executeCall(out *stream.Output, tree *syntax.Execute, outer *pl
 	if err != nil {
 		return nil, nil, err
 	}
-	if _, isSelect := p.statement.Tree.(*syntax.Select); !isSelect {
+	if !p.statement.GivesQuery() {
 		return nil, nil, sqlerr.Unsupported("EXECUTE of anything but a query")
 	}
 	if len(tree.Args) != len(p.types) {

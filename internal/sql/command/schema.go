@@ -1,34 +1,25 @@
 package command
 
 import (
-	"strings"
+	"slices"
 
+	"github.com/tpgwire/tpgwire/internal/sql/define"
+	"github.com/tpgwire/tpgwire/internal/sql/stream"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 )
 
-func (r *Runner) createSchema(tree *syntax.CreateSchema) error {
-	switch err := r.tx.MayWrite("CREATE SCHEMA"); {
-	case err != nil:
-		return err
-	case strings.HasPrefix(tree.Name, "pg_"):
-		return sqlerr.New(sqlerr.ReservedName, `unacceptable schema name "%s"`, tree.Name)
-	case r.catalog().CheckSchema(tree.Name) != nil:
-		return sqlerr.Unsupported("a new schema").WithHint("Views live in schema public.")
-	case !tree.IfNotExists:
-		return sqlerr.New(sqlerr.DuplicateSchema, `schema "%s" already exists`, tree.Name)
+// drop removes what has been declared. Any other name is either missing, or that of something built in.
+func (r *Runner) drop(out *stream.Output, tree *syntax.Drop) error {
+	others := tree.Names
+	err := r.tx.MayWrite(out.Command)
+	if err == nil && slices.Contains([]string{"table", "index", "sequence", "schema"}, tree.Kind) {
+		err = r.define(out, func(d *define.Definer) { others = d.Drop(tree) })
 	}
-	r.skip(`schema "%s" already exists`, tree.Name)
-	return nil
-}
-
-// drop serves the kinds of object that nobody can create. So each name is either
-// missing, or that of something built in.
-func (r *Runner) drop(command string, tree *syntax.Drop) error {
-	if err := r.tx.MayWrite(command); err != nil {
+	if err != nil {
 		return err
 	}
-	for _, name := range tree.Names {
+	for _, name := range others {
 		missing, err := r.checkDrop(tree, name)
 		switch {
 		case err != nil:

@@ -14,7 +14,7 @@ const (
 )
 
 func textColumn(name string, f facet, variable int, types expr.Types) tableColumn {
-	return tableColumn{decoder: decoder{name, f, value.Text, value.NoTypmod}, variable: variable, types: types}
+	return tableColumn{decoder: decoder{column: name, facet: f, typ: value.Text, typmod: value.NoTypmod}, variable: variable, types: types}
 }
 
 const resourceTypes = expr.IRIType | expr.BlankType

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/rdf/xsd"
+	"github.com/tpgwire/tpgwire/internal/sql/schema"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
 	"github.com/tpgwire/tpgwire/internal/value/datetime"
@@ -30,6 +31,8 @@ type decoder struct {
 	facet  facet
 	typ    *value.Type
 	typmod value.Typmod
+	// stored is set if each term is a StoredTerm of that column.
+	stored *schema.Column
 }
 
 // verbatim reports whether every cell is just the term's text.
@@ -49,7 +52,9 @@ func (d *decoder) decode(key string, format *value.Format) (value.Value, error) 
 	}
 	var v value.Value
 	var ok bool
-	if d.facet == facetNTriples {
+	if d.stored != nil {
+		v, ok = StoredCell(key, d.typ)
+	} else if d.facet == facetNTriples {
 		v, ok = parse(rdf.DecodeKey(key).String(), d.typ, format)
 	} else {
 		v, ok = convert(key, d.typ, format)

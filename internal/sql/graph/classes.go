@@ -12,6 +12,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sparql"
 	"github.com/tpgwire/tpgwire/internal/sparql/algebra"
 	"github.com/tpgwire/tpgwire/internal/sparql/expr"
+	"github.com/tpgwire/tpgwire/internal/sql/schema"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -57,12 +58,21 @@ func listClasses(ctx context.Context, snap *store.Snapshot) (*classIndex, error)
 		id        store.ID
 		instances uint64
 	}
+	declared, err := schema.Of(snap)
+	if err != nil {
+		return nil, err
+	}
+	hasTable := map[store.ID]bool{}
+	for _, t := range declared.Tables {
+		id, _ := snap.Lookup(rdf.NewIRI(t.Class))
+		hasTable[id] = true
+	}
 	var all []counted
 	for id, instances := range pairs.Children(1) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if snap.Group(id) == rdf.GroupIRI {
+		if snap.Group(id) == rdf.GroupIRI && !hasTable[id] {
 			all = append(all, counted{id, instances.Size()})
 		}
 	}

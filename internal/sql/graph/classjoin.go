@@ -10,8 +10,9 @@ import (
 )
 
 // Joins implements source.Joiner. A text stands for one term only among IRIs and blank nodes.
+// The pattern is over all graphs, which a declared table is not.
 func (t *classView) Joins(number int) bool {
-	return t.columns[number].types&^resourceTypes == 0 && t.columns[number].verbatim() &&
+	return !t.declared && t.columns[number].types&^resourceTypes == 0 && t.columns[number].verbatim() &&
 		!slices.ContainsFunc(t.Properties, func(p property) bool { return p.Languages != "" })
 }
 

@@ -16,6 +16,8 @@ type classView struct {
 	graph   *Graph
 	states  []propertyState
 	columns []tableColumn
+	// declared tells that it is the inside of a Declared.
+	declared bool
 	// resolver serves only while the plan is being made.
 	resolver *Resolver
 }
@@ -89,7 +91,12 @@ type reader interface {
 }
 
 func (t *classView) indexOf(r reader, number int) *index {
-	if number == 0 {
+	switch {
+	case t.declared && number == 0:
+		return ownIndex(r.Snapshot(), t.Class, "")
+	case t.declared:
+		return ownIndex(r.Snapshot(), t.Class, t.Properties[number-1].IRI)
+	case number == 0:
 		return memberIndex(r.Context(), r.Snapshot(), t.Class)
 	}
 	return propertyIndex(r.Context(), r.Snapshot(), t.Properties[number-1].IRI)

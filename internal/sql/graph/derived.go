@@ -24,6 +24,8 @@ type derived struct {
 	forms      lazyMap[string, formSet]
 	properties lazyMap[string, *index]
 	members    lazyMap[string, *index]
+	// declared is by class and property.
+	declared   lazyMap[[2]string, *index]
 	anyTexts   lazyMap[struct{}, *texts]
 	exactTexts lazyMap[rdf.Term, *exactTexts]
 }

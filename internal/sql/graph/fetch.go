@@ -106,7 +106,9 @@ func (f *fetcher) bind(session reader) {
 	check(t.checkSingle(f.number))
 	f.index = t.indexOf(session, f.number)
 	var dictionary column.Dictionary
-	if c := &t.columns[f.number]; c.types&^resourceTypes == 0 && c.verbatim() {
+	if c := &t.columns[f.number]; c.stored != nil && c.verbatim() {
+		dictionary = t.graph.dictionary(snap, plainStrings)
+	} else if c.types&^resourceTypes == 0 && c.verbatim() {
 		dictionary = t.graph.dictionary(snap, resources)
 	} else if c.verbatim() {
 		dictionary = t.graph.dictionary(snap, f.index.survey().forms)
@@ -139,7 +141,7 @@ func subjectsIn(snap *store.Snapshot, v *column.Vector, buffer *[]store.ID) []st
 	*buffer = column.Resize(*buffer, v.Len())
 	for i := range *buffer {
 		if (*buffer)[i] = 0; !v.IsNull(i) {
-			(*buffer)[i], _ = snap.Lookup(resourceOf(v.Value(i).Text()))
+			(*buffer)[i], _ = snap.Lookup(ResourceOf(v.Value(i).Text()))
 		}
 	}
 	return *buffer

@@ -99,7 +99,7 @@ func (t *test) listTerms(operands []value.Value) []rdf.Term {
 	t.terms = slices.Grow(t.terms[:0], 1) // nil would mean any term
 	for _, operand := range operands {
 		if t.column.types&resourceTypes != 0 {
-			t.terms = append(t.terms, resourceOf(operand.Text()))
+			t.terms = append(t.terms, ResourceOf(operand.Text()))
 		}
 		for _, form := range t.forms {
 			form.Value = operand.Text()

@@ -131,27 +131,40 @@ func (t *idTest) list() (ids []store.ID, ok bool) {
 	exact := -1 // the comparison that needs no second look
 	if ids = t.keys; ids == nil {
 		exact = slices.IndexFunc(t.comparisons, comparison.isEquality)
-		if exact < 0 || t.cells.dictionary == nil {
+		if exact < 0 {
 			return nil, false
 		}
-		forms, operands := resources, t.comparisons[exact].operands
-		if t.cells.number > 0 {
-			survey := t.cells.index.survey()
-			if forms = survey.forms; survey.partial || len(operands)*(len(forms)-1) > maxGuesses {
-				return nil, false
-			}
-		}
-		for _, operand := range operands {
-			for _, form := range forms {
-				if id, found := t.cells.snapshot.Lookup(termWithText(form, operand.Text())); found {
-					ids = append(ids, id)
-				}
-			}
+		if ids, ok = t.lookUp(t.comparisons[exact].operands); !ok {
+			return nil, false
 		}
 	}
 	slices.Sort(ids)
 	if len(t.comparisons) > column.Bit(exact >= 0) {
 		ids = slices.DeleteFunc(ids, func(id store.ID) bool { return !t.holds(t.cells.cell(id)) })
+	}
+	return ids, true
+}
+
+// lookUp returns the ids of the terms whose cells equal some values, if those terms can be named.
+func (t *idTest) lookUp(operands []value.Value) (ids []store.ID, ok bool) {
+	if c := t.cells.stored; c != nil {
+		return listStored(t.cells.snapshot, c, operands)
+	} else if t.cells.dictionary == nil {
+		return nil, false
+	}
+	forms := resources
+	if t.cells.number > 0 {
+		survey := t.cells.index.survey()
+		if forms = survey.forms; survey.partial || len(operands)*(len(forms)-1) > maxGuesses {
+			return nil, false
+		}
+	}
+	for _, operand := range operands {
+		for _, form := range forms {
+			if id, found := t.cells.snapshot.Lookup(termWithText(form, operand.Text())); found {
+				ids = append(ids, id)
+			}
+		}
 	}
 	return ids, true
 }

@@ -2,11 +2,13 @@ package graph
 
 import (
 	"context"
+	"slices"
 
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sql/schema"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 	"github.com/tpgwire/tpgwire/internal/value"
@@ -17,8 +19,19 @@ var schemas = []catalog.Schema{
 	{OID: catalog.FirstUserOID, Name: classesSchema, Comment: "A table for each rdf:type class, derived from the data"},
 }
 
-// Schemas lists the schemas, apart from the catalog's own.
-func Schemas() []catalog.Schema { return schemas }
+// Schemas lists the schemas, apart from the catalog's own. Without a snapshot, it lists those that every store has.
+func Schemas(snap *store.Snapshot) []catalog.Schema {
+	all := slices.Clip(schemas)
+	if snap == nil {
+		return all
+	}
+	if declared, err := schema.Of(snap); err == nil {
+		for _, n := range declared.Namespaces {
+			all = append(all, catalog.Schema{OID: n.OID, Name: n.Name, Declared: true})
+		}
+	}
+	return all
+}
 
 func (c *derived) classIndex(ctx context.Context, snap *store.Snapshot) (*classIndex, error) {
 	if index := c.classes.Load(); index != nil {
@@ -55,7 +68,7 @@ func listRelations(ctx context.Context, snap *store.Snapshot, languages string) 
 	}
 	assignOIDs(relations)
 	index.addKeys(ctx, snap, all, relations[len(relations)-len(all):])
-	return relations
+	return append(relations, declaredRelations(snap)...)
 }
 
 func publicRelations(snap *store.Snapshot) ([]catalog.Relation, error) {

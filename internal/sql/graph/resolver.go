@@ -134,6 +134,9 @@ func (r *Resolver) Relation(name syntax.Name) (relation source.Relation, err err
 		default:
 			relation.View, err = r.view(name.Name)
 		}
+		if err == nil && relation.Table == nil && relation.View == nil {
+			relation.Table, err = r.declared(schema, name.Name)
+		}
 		if err != nil {
 			break
 		}

@@ -57,8 +57,8 @@ func isBare(text string) bool {
 	return text != "" && text[0] != '"' && text[0] != '<' && text[0] != '_'
 }
 
-// resourceOf returns the IRI or blank node whose cell is text.
-func resourceOf(text string) rdf.Term {
+// ResourceOf returns the IRI or blank node whose cell is text.
+func ResourceOf(text string) rdf.Term {
 	if label, ok := strings.CutPrefix(text, "_:"); ok {
 		return rdf.NewBlank(label)
 	}
@@ -66,7 +66,7 @@ func resourceOf(text string) rdf.Term {
 }
 
 func makeIRI(_ *function.Env, args []value.Value) (value.Value, error) {
-	return TermValue(resourceOf(args[0].Text())), nil
+	return TermValue(ResourceOf(args[0].Text())), nil
 }
 
 func makeLiteral(_ *function.Env, args []value.Value) (value.Value, error) {

@@ -51,7 +51,7 @@ var resources = []rdf.Term{{}}
 // termWithText returns the term of a form that has a text.
 func termWithText(form rdf.Term, text string) rdf.Term {
 	if form.IsZero() {
-		return resourceOf(text)
+		return ResourceOf(text)
 	}
 	form.Value = text
 	return form

@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -10,11 +9,11 @@ import (
 	"strings"
 
 	"github.com/tpgwire/tpgwire/internal/sql/query/source"
+	"github.com/tpgwire/tpgwire/internal/sql/schema"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 	"github.com/tpgwire/tpgwire/internal/value"
-	"github.com/tpgwire/tpgwire/internal/value/datetime"
 )
 
 // viewPrefix and a view's name are its key in the store's metadata.
@@ -24,33 +23,8 @@ const viewPrefix = "view/"
 type view struct {
 	SQL     string         `json:"sql"`
 	Columns []storedColumn `json:"columns"`
-	Dates   storedDates    `json:"dates"`
+	Dates   schema.Dates   `json:"dates"`
 	bindings
-}
-
-// storedDates are the settings under which a view's constants were written. One that
-// is missing has its default.
-type storedDates struct {
-	TimeZone      string `json:"timezone,omitempty"`
-	DateStyle     string `json:"datestyle,omitempty"`
-	IntervalStyle string `json:"intervalstyle,omitempty"`
-}
-
-func storeDates(s datetime.Settings) storedDates {
-	return storedDates{s.Zone.String(), s.DateStyle.String(), s.IntervalStyle.String()}
-}
-
-func (d storedDates) settings() (s datetime.Settings, err error) {
-	if d.TimeZone != "" && d.TimeZone != s.Zone.String() {
-		if s.Zone, err = datetime.ParseZoneSetting(d.TimeZone); err != nil {
-			return s, err
-		}
-	}
-	if s.DateStyle, err = s.DateStyle.With(cmp.Or(d.DateStyle, s.DateStyle.String())); err != nil {
-		return s, err
-	}
-	s.IntervalStyle, err = datetime.ParseIntervalStyle(cmp.Or(d.IntervalStyle, s.IntervalStyle.String()))
-	return s, err
 }
 
 // bindings fix what a view's text meant when it was created, so that its columns
@@ -63,6 +37,8 @@ type bindings struct {
 	Classes map[string]*classTable `json:"classes,omitempty"`
 	// Views has the number of columns of each view that the text names.
 	Views map[string]int `json:"views,omitempty"`
+	// Tables has the columns that each declared table had.
+	Tables map[value.OID][]string `json:"tables,omitempty"`
 }
 
 type storedColumn struct {
@@ -138,7 +114,7 @@ func (r *Resolver) view(name string) (*source.View, error) {
 	body := *r
 	body.record, body.replay = nil, v.bindings
 	result := &source.View{Query: q, Catalog: &body}
-	if result.Dates, err = v.Dates.settings(); err != nil {
+	if result.Dates, err = v.Dates.Settings(); err != nil {
 		return nil, err
 	}
 	for _, c := range v.Columns {
@@ -177,8 +153,9 @@ func (r *Resolver) CreateView(tx *store.Tx, create *syntax.CreateView, text stri
 	if err != nil {
 		return err
 	}
-	v := &view{SQL: text[create.QuerySpan.Start:create.QuerySpan.End], Dates: storeDates(r.options.Dates), bindings: bindings{
+	v := &view{SQL: text[create.QuerySpan.Start:create.QuerySpan.End], Dates: schema.DatesOf(r.options.Dates), bindings: bindings{
 		Schemas: map[string]string{}, Calls: map[int][]storedColumn{}, Classes: map[string]*classTable{}, Views: map[string]int{},
+		Tables: map[value.OID][]string{},
 	}}
 	// The text is parsed again by itself, so that offsets count as they will later.
 	q, err := parseSelect(v.SQL)
@@ -217,27 +194,48 @@ func shifted(err error, offset int) error {
 
 // replaced checks the name of a new view, and returns the view that has it now.
 func (r *Resolver) replaced(create *syntax.CreateView) (*view, error) {
-	name, schema := create.Name.Name, create.Name.Schema
+	declared, err := schema.Of(r.snapshot)
+	if err != nil {
+		return nil, err
+	}
+	name, home := create.Name.Name, create.Name.Schema
+	exists := func(name string) bool { return name == publicSchema || declared.Namespace(name) != nil }
+	if first := slices.IndexFunc(r.options.SearchPath, exists); home == "" && first >= 0 {
+		home = r.options.SearchPath[first]
+	}
 	switch {
 	case create.Temporary:
 		return nil, sqlerr.Unsupported("CREATE TEMPORARY VIEW")
 	case len(create.Options) > 0:
 		return nil, sqlerr.Unsupported(`view option "%s"`, create.Options[0].Name).At(create.Options[0].Pos())
-	case schema == "" && !slices.Contains(r.options.SearchPath, publicSchema):
+	case home == "":
 		return nil, sqlerr.New(sqlerr.InvalidSchemaName, "no schema has been selected to create in").WithHint("Views live in schema public.")
-	case schema == classesSchema, schema == "pg_catalog", schema == "information_schema":
-		return nil, sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied for schema %s", schema).WithHint("Views live in schema public.")
-	case schema != "" && schema != publicSchema:
-		return nil, sqlerr.New(sqlerr.InvalidSchemaName, `schema "%s" does not exist`, schema)
+	case !exists(home) && !isBuiltinSchema(home):
+		return nil, sqlerr.New(sqlerr.InvalidSchemaName, `schema "%s" does not exist`, home)
+	case home != publicSchema:
+		return nil, ErrViewOutsidePublic(home)
 	}
 	old, err := readView(r.snapshot, name)
-	switch isTable := name == quadsTable || name == prefixesTable; {
+	switch isTable := name == quadsTable || name == prefixesTable || declared.Named(home, name).Kind() != ""; {
 	case isTable && create.Replace:
 		return nil, errNotView(name)
 	case isTable, old != nil && !create.Replace:
 		return nil, sqlerr.New(sqlerr.DuplicateTable, `relation "%s" already exists`, name)
 	}
 	return old, err
+}
+
+func isBuiltinSchema(name string) bool {
+	return name == classesSchema || name == "pg_catalog" || name == "information_schema"
+}
+
+// ErrViewOutsidePublic refuses a view in another schema, which exists.
+func ErrViewOutsidePublic(schemaName string) error {
+	err := sqlerr.Unsupported("a view in schema %s", schemaName)
+	if isBuiltinSchema(schemaName) {
+		err = sqlerr.New(sqlerr.InsufficientPrivilege, "permission denied for schema %s", schemaName)
+	}
+	return err.WithHint("Views live in schema public.")
 }
 
 func errNotView(name string) error {

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 
 	"github.com/tpgwire/tpgwire/internal/sql/catalog"
+	"github.com/tpgwire/tpgwire/internal/sql/schema"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
 
@@ -68,9 +69,28 @@ func moveComments(ctx context.Context, tx *store.Tx, move func(*store.Snapshot, 
 // DropStrayComments removes the comments of the views that have been dropped.
 func DropStrayComments(ctx context.Context, tx *store.Tx) error {
 	return moveComments(ctx, tx, func(snap *store.Snapshot, s catalog.Subject) catalog.Subject {
-		if _, exists := snap.Meta(viewPrefix + s[1]); s[1] != "" && !exists {
+		declared, err := schema.Of(snap)
+		if _, exists := snap.Meta(viewPrefix + s[1]); s[1] != "" && !exists && err == nil && declared.Named(s[0], s[1]).Kind() == "" {
 			return catalog.Subject{}
 		}
 		return s
+	})
+}
+
+// MoveComments gives the comments on an object and on its parts to another. A zero one drops them.
+func MoveComments(ctx context.Context, tx *store.Tx, from, to catalog.Subject) error {
+	return moveComments(ctx, tx, func(_ *store.Snapshot, s catalog.Subject) catalog.Subject {
+		moved := s
+		for i, name := range from {
+			if name != "" && name != s[i] {
+				return s
+			} else if name != "" {
+				moved[i] = to[i]
+			}
+		}
+		if to == (catalog.Subject{}) {
+			return to
+		}
+		return moved
 	})
 }

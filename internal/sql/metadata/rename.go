@@ -58,24 +58,8 @@ func Rename(ctx context.Context, tx *store.Tx, r *catalog.Relation, column int, 
 	if column >= 0 {
 		viewName, oldColumns = r.Name, r.ColumnNames()[:column+1]
 	}
-	for reader, reads := range readers {
-		err := changeView(ctx, tx, reader.Name, reader.Name, func(v *view) {
-			var edits syntax.Edits
-			for _, read := range reads {
-				if read.Ref == nil {
-					edits = append(edits, syntax.ReplaceName(v.SQL, read.Written, syntax.QuoteIdent(r.Schema)+"."+syntax.QuoteIdent(viewName)))
-				} else if column < len(read.Columns) { // a reader older than the column does not see it
-					edits = append(edits, syntax.Redirect(v.SQL, read.Ref, r.Schema, viewName, oldColumns)...)
-				}
-			}
-			v.edit(edits)
-			width := v.Views[r.Name]
-			delete(v.Views, r.Name)
-			v.Views[viewName] = width
-		})
-		if err != nil {
-			return err
-		}
+	if err := redirect(ctx, tx, readers, r.Schema, viewName, oldColumns); err != nil {
+		return err
 	}
 	err := changeView(ctx, tx, r.Name, viewName, func(v *view) {
 		if column >= 0 {
@@ -85,14 +69,40 @@ func Rename(ctx context.Context, tx *store.Tx, r *catalog.Relation, column int, 
 	if err != nil {
 		return err
 	}
-	return moveComments(ctx, tx, func(_ *store.Snapshot, s catalog.Subject) catalog.Subject {
-		if s[0] == r.Schema && s[1] == r.Name {
-			if s[1] = viewName; column >= 0 && s[2] == r.Columns[column].Name {
-				s[2] = name
+	if column >= 0 {
+		return MoveComments(ctx, tx, catalog.Subject{r.Schema, r.Name, r.Columns[column].Name}, catalog.Subject{r.Schema, r.Name, name})
+	}
+	return MoveComments(ctx, tx, catalog.Subject{r.Schema, r.Name}, catalog.Subject{r.Schema, name})
+}
+
+// Redirect changes the text of the views that read a table, so that they find it under another name.
+func Redirect(ctx context.Context, tx *store.Tx, readers map[*catalog.Relation][]catalog.Read, schema, name string) error {
+	return redirect(ctx, tx, readers, schema, name, nil)
+}
+
+// redirect also lets the readers go on using the given names for the first columns.
+func redirect(ctx context.Context, tx *store.Tx, readers map[*catalog.Relation][]catalog.Read, schema, name string, columns []string) error {
+	for reader, reads := range readers {
+		err := changeView(ctx, tx, reader.Name, reader.Name, func(v *view) {
+			var edits syntax.Edits
+			for _, read := range reads {
+				if read.Ref == nil {
+					edits = append(edits, syntax.ReplaceName(v.SQL, read.Written, syntax.QuoteIdent(schema)+"."+syntax.QuoteIdent(name)))
+				} else if len(columns) <= len(read.Columns) { // a reader older than the column does not see it
+					edits = append(edits, syntax.Redirect(v.SQL, read.Ref, read.Schema, schema, name, columns)...)
+				}
 			}
+			v.edit(edits)
+			if width, isView := v.Views[reads[0].Name]; isView && reads[0].Schema == reader.Schema {
+				delete(v.Views, reads[0].Name)
+				v.Views[name] = width
+			}
+		})
+		if err != nil {
+			return err
 		}
-		return s
-	})
+	}
+	return nil
 }
 
 func (v *view) edit(edits syntax.Edits) {

@@ -50,7 +50,8 @@ type Plan struct {
 
 	Query  *query.Plan
 	Params []*value.Type
-	Shape  *Shape
+	// Shape is nil for a change without RETURNING.
+	Shape *Shape
 	// Direct is set if the result is just some columns of a scan of the graph.
 	Direct        graph.DirectScan
 	DirectColumns []int
@@ -62,7 +63,13 @@ type Plan struct {
 
 func newPlan(q *query.Plan, needs *graph.Needs) *Plan {
 	p := &Plan{Query: q, Params: q.ParamTypes(), Shape: newShape(), needs: needs}
-	for _, c := range q.Columns() {
+	columns := q.Columns()
+	if change := q.Change(); change != nil {
+		if columns = columns[len(columns)-change.Returned:]; change.Returned == 0 {
+			p.Shape = nil
+		}
+	}
+	for _, c := range columns {
 		p.Shape.add(c.Name, c.Type, c.Typmod)
 	}
 	if scan, columns, ok := q.Direct(); ok {

@@ -33,7 +33,7 @@ type Statement struct {
 	Source, Text string
 	Tree         syntax.Statement // nil for an empty text
 	Params       int
-	// Query is the SELECT that the statement is or holds, if any.
+	// Query is the SELECT that the statement is or holds, if any. A change is the body of one.
 	Query *syntax.Select
 	// MayWrite is a guess from the text. It errs on the side of true.
 	MayWrite bool
@@ -44,13 +44,29 @@ type Statement struct {
 func NewStatement(source, text string, tree syntax.Statement, params int) *Statement {
 	st := &Statement{Source: source, Text: text, Tree: tree, Params: params, Query: queryOf(tree)}
 	switch tree := tree.(type) {
-	case *syntax.CreateView, *syntax.DropView, *syntax.Alter, *syntax.Comment:
+	case *syntax.CreateView, *syntax.DropView, *syntax.Alter, *syntax.Comment, *syntax.Change, *syntax.CreateTable,
+		*syntax.CreateIndex, *syntax.CreateSequence, *syntax.CreateSchema, *syntax.Drop, *syntax.Truncate:
 		st.MayWrite = true
 	case *syntax.Copy:
 		st.MayWrite = tree.From
 	}
 	st.MayWrite = st.MayWrite || st.Query != nil && (st.Query.RowLock.Strength != "" && !st.Query.RowLock.NoWait || callsUpdate(text))
 	return st
+}
+
+// GivesQuery reports whether the statement's result is that of its Query.
+func (st *Statement) GivesQuery() bool {
+	switch st.Tree.(type) {
+	case *syntax.Select, *syntax.Change:
+		return true
+	}
+	return false
+}
+
+// Changes reports whether the statement's Query is INSERT, UPDATE or DELETE.
+func (st *Statement) Changes() bool {
+	_, changes := st.Query.Body.(*syntax.Change)
+	return changes
 }
 
 func callsUpdate(text string) bool {
@@ -69,6 +85,10 @@ func queryOf(tree syntax.Statement) *syntax.Select {
 		return tree
 	case *syntax.Explain:
 		return queryOf(tree.Statement)
+	case *syntax.Change:
+		return &syntax.Select{Body: tree}
+	case *syntax.CreateTable:
+		return tree.Query
 	case *syntax.Declare:
 		return tree.Query
 	case *syntax.Copy:
@@ -82,7 +102,7 @@ func copyQuery(tree *syntax.Copy) *syntax.Select {
 	if tree.From || tree.Query != nil {
 		return tree.Query
 	}
-	body := &syntax.SimpleSelect{From: []syntax.TableExpr{&syntax.TableRef{At: tree.Table.At, Name: tree.Table}}}
+	body := &syntax.SimpleSelect{From: []syntax.TableExpr{&syntax.TableRef{At: tree.Table.At, Name: tree.Table, Copied: true}}}
 	for _, column := range tree.Columns {
 		body.Targets = append(body.Targets, syntax.Target{Expr: &syntax.ColumnRef{At: column.At, Parts: []syntax.Ident{column}}})
 	}

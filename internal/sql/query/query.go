@@ -46,12 +46,16 @@ type Plan struct {
 	// direct is set if the result is just the rows of that scan.
 	direct        *plan.Scan
 	directColumns []int
+	change        *Change
 	// The pools hold idle *Rows and *physical.InputMachine.
 	rows, inputs sync.Pool
 }
 
 // Prepare plans a query.
 func Prepare(ctx context.Context, q *syntax.Select, opts Options) (*Plan, error) {
+	if change, ok := q.Body.(*syntax.Change); ok {
+		return prepareChange(ctx, change, opts)
+	}
 	bound, err := binder.Bind(ctx, q, opts.binding())
 	if err != nil {
 		return nil, err

@@ -32,6 +32,8 @@ type Values struct {
 	// Languages lists language ranges in lower case, with commas between them.
 	Languages       string
 	ApplicationName string
+	// BaseIRI starts the IRIs of new tables.
+	BaseIRI string
 	// Encoding is that of a client on the wire.
 	Encoding *charset.Charset
 	// Quiet is the lowest severity that the client hears, of Notice and Warning.

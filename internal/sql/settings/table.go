@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tpgwire/tpgwire/internal/rdf"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value/charset"
 	"github.com/tpgwire/tpgwire/internal/value/datetime"
@@ -85,6 +86,7 @@ func effective() []*Parameter {
 			Description: "How bytea values are shown.",
 			apply:       store(func(v *Values, text string) { v.Format.ByteaEscape = text == "escape" })},
 
+		{Name: "base_iri", Default: "urn:db:", Kind: String, Description: "What the IRIs of a new table start with.", apply: applyBaseIRI},
 		{Name: "application_name", Kind: String, Reported: true, Description: "The client's name in pg_stat_activity.",
 			apply: store(func(v *Values, text string) { v.ApplicationName = text })},
 		{Name: "client_encoding", Default: "UTF8", Kind: String, Reported: true,
@@ -210,4 +212,12 @@ func applyEncoding(v *Values, text string) (string, error) {
 		return "", errInvalid("client_encoding", text)
 	}
 	return v.Encoding.Name, v.Encoding.Check()
+}
+
+func applyBaseIRI(v *Values, text string) (string, error) {
+	if rdf.CheckIRI(text) != nil || strings.Contains(text, "#") {
+		return "", errInvalid("base_iri", text, "It must be an absolute IRI without #, such as http://example.org/db/.")
+	}
+	v.BaseIRI = text
+	return text, nil
 }

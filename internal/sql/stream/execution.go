@@ -9,6 +9,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/budget"
 	"github.com/tpgwire/tpgwire/internal/sql/fault"
 	"github.com/tpgwire/tpgwire/internal/sql/graph"
+	"github.com/tpgwire/tpgwire/internal/sql/transaction"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/warning"
 )
@@ -25,6 +26,7 @@ type execution struct {
 	parent    context.Context
 	budget    *budget.Budget
 	statement graph.Session
+	tx        *transaction.State
 	warnings  warning.List
 	cause     atomic.Pointer[sqlerr.Error]
 	timer     *time.Timer
@@ -55,6 +57,8 @@ func (e *execution) Value(key any) any {
 		return e.budget
 	case graph.SessionKey:
 		return e.statement
+	case transaction.ContextKey:
+		return e.tx
 	case warning.ContextKey:
 		return &e.warnings
 	}

@@ -5,7 +5,7 @@ import (
 	"database/sql/driver"
 	"time"
 
-	"github.com/tpgwire/tpgwire/internal/sql/copyout"
+	"github.com/tpgwire/tpgwire/internal/sql/copyformat"
 	"github.com/tpgwire/tpgwire/internal/sql/planning"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/value"
@@ -17,7 +17,7 @@ type Output struct {
 	Start     time.Time
 	Shape     *planning.Shape // nil without rows
 	Formats   []int16
-	Copying   *copyout.Format // set by COPY TO
+	Copying   *copyformat.Format // set by COPY TO
 
 	Command string
 	Counted bool // the tag ends in the count

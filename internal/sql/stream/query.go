@@ -41,7 +41,7 @@ func (s *Set) watchAhead(work *stream) (done func()) {
 
 // Revalidate fails if a prepared query no longer has the columns that it was described with.
 func (s *Set) Revalidate(st *planning.Statement, c planning.Call) error {
-	if _, isSelect := st.Tree.(*syntax.Select); !isSelect {
+	if !st.GivesQuery() || c.Described == nil {
 		return nil
 	}
 	snap, err := s.tx.Preview()

@@ -54,7 +54,7 @@ func (s *Set) newStream(ctx context.Context, start time.Time) *stream {
 	st := s.spareStream
 	if s.spareStream = nil; st == nil {
 		st = &stream{set: s}
-		st.execution.budget, st.execution.statement = s.limits.NewBudget(), st
+		st.execution.budget, st.execution.statement, st.execution.tx = s.limits.NewBudget(), st, s.tx
 	}
 	st.execution.parent, st.now, st.start = ctx, s.tx.Start(), start
 	st.execution.cause.Store(nil)
@@ -82,7 +82,11 @@ func (st *stream) Write(change func(context.Context, *store.Tx) (int64, error)) 
 	if err != nil {
 		return 0, err
 	}
-	changed, err := change(&st.execution, tx)
+	var changed int64
+	err = st.set.tx.Guard(&st.execution, func() (err error) {
+		changed, err = change(&st.execution, tx)
+		return err
+	})
 	st.changed += changed
 	return changed, err
 }

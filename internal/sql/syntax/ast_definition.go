@@ -9,12 +9,14 @@ type Object struct {
 	Column string
 }
 
-// Alter is ALTER VIEW, ALTER TABLE or ALTER SCHEMA, with one of the actions set.
+// Alter is ALTER VIEW, TABLE, SCHEMA, SEQUENCE or INDEX, with one of the actions set.
 type Alter struct {
 	Object
 	IfExists bool
 	// NewName renames the object, or its Column if that is set.
 	NewName, NewSchema, NewOwner string
+	Actions                      []Action
+	Options                      []SequenceOption
 }
 
 // Comment is COMMENT ON Object IS Text. An empty Text removes the comment.
@@ -31,9 +33,9 @@ type CreateSchema struct {
 
 // Drop is DROP of anything but a view.
 type Drop struct {
-	Kind     string
-	Names    []Name
-	IfExists bool
+	Kind              string
+	Names             []Name
+	IfExists, Cascade bool
 	// On is the table of a trigger, a policy or a rule.
 	On Name
 }

@@ -27,7 +27,7 @@ type RowLock struct {
 	NoWait   bool
 }
 
-// Body is a *SimpleSelect, *Values or *SetOp.
+// Body is a *SimpleSelect, *Values, *SetOp or *Change.
 type Body interface{ body() }
 
 // SimpleSelect is SELECT … FROM … WHERE …, or TABLE name.
@@ -136,6 +136,8 @@ type TableRef struct {
 	Name   Name
 	Alias  Alias
 	Sample *Sample
+	// Copied leaves generated columns out of *, as COPY does.
+	Copied bool
 }
 
 // Sample is TABLESAMPLE Method (Args) [REPEATABLE (Seed)].

@@ -197,7 +197,7 @@ type Listen struct{ Channel string }
 type Unlisten struct{ Channel string }
 
 // Unsupported is a statement of PostgreSQL that is recognised only by its first
-// words. Name holds them, as in "CREATE TABLE".
+// words. Name holds them, as in "CREATE TRIGGER".
 type Unsupported struct {
 	At
 	Name string

@@ -58,7 +58,7 @@ func ReplaceName(query string, name Name, replacement string) Edit {
 
 // Redirect returns the edits of a query that make a table reference name another relation,
 // while the rest of the query goes on using the old name and the given columns.
-func Redirect(query string, ref *TableRef, schema, name string, columns []string) Edits {
+func Redirect(query string, ref *TableRef, oldSchema, schema, name string, columns []string) Edits {
 	p := parserAt(query, ref.Pos())
 	for p.tokens[p.index-1].is("only") || p.tokens[p.index-1].is("(") && p.tokens[p.index-2].is("only") {
 		p.index--
@@ -86,7 +86,7 @@ func Redirect(query string, ref *TableRef, schema, name string, columns []string
 		named := func(n int, name string) bool {
 			return p.peek(n).isLabel() && p.peek(n).text == name && p.peek(n+1).is(".")
 		}
-		if named(0, schema) && named(2, ref.Name.Name) {
+		if named(0, oldSchema) && named(2, ref.Name.Name) {
 			edits = append(edits, Edit{Span{p.tok().start, p.peek(2).start}, ""})
 		}
 	}

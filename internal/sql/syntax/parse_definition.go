@@ -24,7 +24,7 @@ func (p *parser) role() string {
 }
 
 func (p *parser) alter() Statement {
-	alter := &Alter{Object: Object{Kind: p.phrase("view, table, schema")}}
+	alter := &Alter{Object: Object{Kind: p.phrase("view, table, schema, sequence, index")}}
 	if alter.Kind == "" || p.sees("all") {
 		return nil
 	}
@@ -42,6 +42,10 @@ func (p *parser) alter() Statement {
 		alter.NewSchema = p.ident().Name
 	case p.accept("owner", "to"):
 		alter.NewOwner = p.role()
+	case alter.Kind == "table":
+		alter.Actions = list(p, p.action)
+	case alter.Kind == "sequence" && !p.atStatementEnd() && !p.sees("set"):
+		alter.Options = p.sequenceOptions()
 	default:
 		return nil
 	}
@@ -50,7 +54,7 @@ func (p *parser) alter() Statement {
 
 func (p *parser) comment() Statement {
 	p.expect("on")
-	comment := &Comment{Object: Object{Kind: p.phrase("view, table, column, schema")}}
+	comment := &Comment{Object: Object{Kind: p.phrase("view, table, column, schema, sequence, index")}}
 	if comment.Kind == "" {
 		return nil
 	}
@@ -101,7 +105,7 @@ func (p *parser) drop() Statement {
 		p.expect("on")
 		drop.On = p.qualifiedName()
 	}
-	p.acceptAny("cascade", "restrict")
+	drop.Cascade = p.cascade()
 	return drop
 }
 

@@ -152,7 +152,8 @@ func (p *parser) keywordForm() Expr {
 		}
 		return p.arrayElements(at)
 	case "default":
-		failSyntax(at.Pos(), "DEFAULT is not allowed in this context")
+		p.next()
+		return &DefaultExpr{at}
 	case "current_schema", "current_date", "current_user", "current_role", "current_catalog", "session_user", "user":
 		if word == "current_schema" && p.peek(1).is("(") {
 			return nil

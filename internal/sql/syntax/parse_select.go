@@ -71,7 +71,7 @@ func (p *parser) queryOperand() *Select {
 		star := Target{Expr: &ColumnRef{At: at, Star: true}}
 		return &Select{At: at, Body: &SimpleSelect{Targets: []Target{star}, From: []TableExpr{p.relation()}}}
 	case p.tok().isAny("insert", "update", "delete", "merge"):
-		fail(sqlerr.FeatureNotSupported, at.Pos(), "%s is not supported", strings.ToUpper(p.tok().text))
+		fail(sqlerr.FeatureNotSupported, at.Pos(), "%s inside another statement is not supported", strings.ToUpper(p.tok().text))
 	}
 	p.expect("select")
 	return &Select{At: at, Body: p.simpleSelect()}

@@ -7,6 +7,9 @@ import (
 )
 
 func (p *parser) statement() Statement {
+	if p.seesChange() {
+		return p.change()
+	}
 	if p.seesQuery() {
 		return p.query()
 	}
@@ -30,10 +33,13 @@ func (p *parser) command(word string) Statement {
 	case "explain":
 		return p.explain()
 	case "create":
-		if p.accept("schema") {
-			return p.createSchema()
-		}
-		return p.createView()
+		return p.create()
+	case "vacuum":
+		return p.vacuum("VACUUM")
+	case "analyze", "analyse":
+		return p.vacuum("ANALYZE")
+	case "truncate":
+		return p.truncate()
 	case "drop":
 		return p.drop()
 	case "alter":
@@ -49,6 +55,10 @@ func (p *parser) command(word string) Statement {
 	case "release":
 		return &Release{p.nameAfter("savepoint")}
 	case "set":
+		if p.sees("constraints") && !p.peek(1).isAny("to", "=", ".") {
+			p.next()
+			return p.setConstraints()
+		}
 		return p.set()
 	case "show":
 		name, all := p.settingOrAll()
@@ -105,9 +115,9 @@ func (p *parser) nameAfter(keyword string) string {
 }
 
 var (
-	otherCommands = wordSet(`alter analyse analyze call checkpoint cluster comment commit create delete do
-		drop grant import insert load merge notify prepare reassign refresh reindex revoke rollback
-		security set truncate update vacuum`)
+	otherCommands = wordSet(`alter call checkpoint cluster comment commit create do
+		drop grant import load merge notify prepare reassign refresh reindex revoke rollback
+		security set`)
 	// objectWords end the name of a CREATE, ALTER or DROP command, and
 	// objectPrefixes continue it.
 	objectWords = wordSet(`aggregate cast class collation configuration constraints conversion database
@@ -230,7 +240,7 @@ func (p *parser) dropView() Statement {
 	p.expect("view")
 	drop := &DropView{IfExists: p.accept("if", "exists")}
 	drop.Names = list(p, p.qualifiedName)
-	drop.Cascade = p.acceptAny("cascade", "restrict") == "cascade"
+	drop.Cascade = p.cascade()
 	return drop
 }
 

@@ -80,10 +80,10 @@ func TestCommands(t *testing.T) {
 		`COPY t FROM 'f' (FORMAT turtle, force_null (a))`: &Copy{
 			Table: Name{Name: "t"}, From: true, File: "f", Options: []Option{word("format", "turtle"), {Name: "force_null", List: []string{"a"}}},
 		},
-		`CREATE TEMP TABLE t (a int)`:              &Unsupported{Name: "CREATE TABLE"},
+		`CREATE CONSTRAINT TRIGGER t`:              &Unsupported{Name: "CREATE TRIGGER"},
 		`CREATE MATERIALIZED VIEW v AS SELECT 1`:   &Unsupported{Name: "CREATE MATERIALIZED VIEW"},
 		`CREATE RULE r AS ON SELECT TO t DO (a;b)`: &Unsupported{Name: "CREATE RULE"},
-		`INSERT INTO t VALUES (';')`:               &Unsupported{Name: "INSERT"},
+		`MERGE INTO t USING (VALUES (';')) v`:      &Unsupported{Name: "MERGE"},
 		`COMMIT PREPARED 'x'`:                      &Unsupported{Name: "COMMIT PREPARED"},
 	} {
 		if got := parseOne(t, text); !sameTree(reflect.ValueOf(got), reflect.ValueOf(want)) {
@@ -129,7 +129,7 @@ func TestErrors(t *testing.T) {
 		`SELECT * FROM §(SELECT 1)`:           `42601 subquery in FROM must have an alias`,
 		`SELECT f() OVER (ROWS §1 FOLLOWING)`: `42P20 frame starting from following row cannot end with current row`,
 		`SELECT 1 §INTO t`:                    `0A000 SELECT INTO is not supported`,
-		`WITH d AS (§DELETE FROM t) TABLE d`:  `0A000 DELETE is not supported`,
+		`WITH d AS (§DELETE FROM t) TABLE d`:  `0A000 DELETE inside another statement is not supported`,
 		`CREATE §TABEL t`:                     `42601 syntax error at or near "TABEL"`,
 		"SELECT '\xe9'":                       `22021 invalid byte sequence for encoding "UTF8": 0xe9`,
 	} {

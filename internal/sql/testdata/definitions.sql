@@ -77,7 +77,7 @@ at: REVOKE SELECT ON ages FR
 
 CREATE SCHEMA IF NOT EXISTS staging
 ----
-ERROR 0A000: a new schema is not supported
+CREATE SCHEMA
 
 CREATE VIEW locked AS SELECT * FROM (SELECT * FROM ages FOR UPDATE) a
 ----

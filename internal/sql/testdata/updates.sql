@@ -81,8 +81,8 @@ NULL
 
 INSERT INTO quads VALUES (1)
 ----
-ERROR 0A000: INSERT is not supported
-at: INSERT INTO quads VALUES
+ERROR 0A000: INSERT on "quads", which is built in or derived from the data, is not supported
+at: quads VALUES (1)
 
 COPY quads FROM STDIN (FORMAT turtle)
 \data

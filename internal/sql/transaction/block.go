@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
+	"github.com/tpgwire/tpgwire/internal/sql/table"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -17,6 +18,7 @@ type savepoint struct {
 	modes            settings.Modes
 	mark             uint64
 	locks            int
+	deferral         table.Deferral
 }
 
 // BeginBlock makes the open transaction a block.
@@ -67,7 +69,7 @@ func (s *State) Savepoint(ctx context.Context, name string, mark uint64) error {
 	if err != nil {
 		return err
 	}
-	s.tx.savepoints = append(s.tx.savepoints, savepoint{name, point, s.settings, s.lasting, s.tx.modes, mark, s.locks.Mark()})
+	s.tx.savepoints = append(s.tx.savepoints, savepoint{name, point, s.settings, s.lasting, s.tx.modes, mark, s.locks.Mark(), s.tx.deferral})
 	return nil
 }
 
@@ -106,7 +108,7 @@ func (s *State) RollbackTo(name string) (mark uint64, err error) {
 	}
 	s.tx.savepoints, s.tx.modes, s.tx.failed = s.tx.savepoints[:i+1], point.modes, false
 	s.locks.ReleaseAfter(point.locks)
-	s.lasting = point.lasting
+	s.lasting, s.tx.deferral = point.lasting, point.deferral
 	s.use(point.current)
 	return point.mark, nil
 }

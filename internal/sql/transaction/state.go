@@ -12,6 +12,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/function"
 	"github.com/tpgwire/tpgwire/internal/sql/lock"
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
+	"github.com/tpgwire/tpgwire/internal/sql/table"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
 	"github.com/tpgwire/tpgwire/internal/store"
 )
@@ -37,6 +38,8 @@ type State struct {
 	// settings are in effect, and lasting are those without SET LOCAL. RESET goes back to initial.
 	settings, lasting, initial *settings.Values
 	application                atomic.Pointer[string]
+
+	drawn drawn
 
 	// The last answer of ChangeID, guarded by the mutex of IDs.
 	changeVersion uint64
@@ -92,6 +95,10 @@ type transaction struct {
 	// willWrite takes the writer's turn before the first read, so as not to conflict.
 	willWrite bool
 
+	deferral table.Deferral
+	// counted tells that it has changed a sequence.
+	counted bool
+
 	before     *settings.Values
 	savepoints []savepoint
 }
@@ -142,7 +149,7 @@ func (s *State) EndWithStatement() { s.tx.scope = OneStatement }
 // Commit ends the transaction, and keeps its work unless that fails.
 func (s *State) Commit() (err error) {
 	if s.tx.data != nil {
-		err = commitData(s.tx.data)
+		err = s.commitData()
 	}
 	s.End(err == nil)
 	if err != nil {
@@ -151,9 +158,13 @@ func (s *State) Commit() (err error) {
 	return nil
 }
 
-func commitData(tx *store.Tx) (err error) {
+func (s *State) commitData() (err error) {
 	defer fault.Recover(&err)
-	return tx.Commit()
+	s.SetWorking(true)
+	if err := s.tx.deferral.Check(context.Background(), s.tx.data, &s.Env, true); err != nil {
+		return err
+	}
+	return s.tx.data.Commit()
 }
 
 // End drops whatever writes were not committed, and keeps or undoes the rest.
@@ -163,6 +174,9 @@ func (s *State) End(keep bool) {
 	}
 	if s.tx.data != nil {
 		s.tx.data.Rollback()
+	}
+	if s.tx.counted && (!keep || !s.tx.writing) {
+		_ = s.store.SaveCounters() // or else the next commit does
 	}
 	if s.locks.EndTransaction(); s.tx.id != 0 {
 		s.options.IDs.end(s.tx.id, keep)

@@ -85,6 +85,8 @@ func (b *binder) bindExpr(written syntax.Expr, s *scope) *plan.Expr {
 		return b.form(e, s)
 	case *syntax.KeywordExpr:
 		return b.keyword(e)
+	case *syntax.DefaultExpr:
+		failAt(e.Pos(), sqlerr.SyntaxError, "DEFAULT is not allowed in this context")
 	case *syntax.FuncCall:
 		args := b.arguments(e, s)
 		return b.applyCall(e, b.resolveCall(e, args), args, s)

@@ -122,6 +122,13 @@ func (b *binder) tableRef(t *syntax.TableRef, s *scope) fromItem {
 	relation.Name = cmp.Or(relation.Name, t.Name.Name)
 	r := b.relation(relation, t.Alias.Name)
 	b.noteRead(relation, t.Name, t, r.columns)
+	if target, ok := relation.Table.(source.Target); ok && t.Copied {
+		rules, err := target.Rules()
+		check(err, t.Pos())
+		for i, rule := range rules {
+			r.columns[1+i].hidden = rule.Generated
+		}
+	}
 	it := &item{schema: relation.Schema, name: relation.Name, relation: relation}
 	if relation.Table != nil {
 		if key := slices.IndexFunc(relation.Table.Columns(), func(c source.Column) bool { return c.Key }); key >= 0 {

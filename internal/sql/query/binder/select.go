@@ -37,7 +37,7 @@ type targetKey struct {
 func (b *binder) selectFrom(body *syntax.SimpleSelect, q *syntax.Select, input plan.Node, s *scope, keepUnknown bool) result {
 	sel := &selection{binder: b, scope: s}
 	b.declareWindows(body.Windows, s)
-	sel.bindTargets(body.Targets)
+	sel.bindTargets(body.Targets, inSelect)
 	if body.Where != nil {
 		input = &plan.Filter{Input: input, Conditions: plan.Conjuncts(b.condition(body.Where, s.in(inWhere), "WHERE"))}
 	}
@@ -73,8 +73,8 @@ func (b *binder) selectFrom(body *syntax.SimpleSelect, q *syntax.Select, input p
 	return sel.finish(input, limit, body.Distinct, q.WithTies)
 }
 
-func (sel *selection) bindTargets(targets []syntax.Target) {
-	s := sel.scope.in(inSelect)
+func (sel *selection) bindTargets(targets []syntax.Target, place clause) {
+	s := sel.scope.in(place)
 	for _, target := range targets {
 		if columns, ok := sel.expandStar(target.Expr, s); ok {
 			sel.targets = append(sel.targets, columns...)

@@ -1,5 +1,5 @@
-// Package copyout writes rows in the text, CSV and binary formats of COPY TO.
-package copyout
+// Package copyformat writes and reads rows in the text, CSV and binary formats of COPY.
+package copyformat
 
 import (
 	"bytes"
@@ -9,6 +9,7 @@ import (
 	"github.com/tpgwire/tpgwire/internal/sql/settings"
 	"github.com/tpgwire/tpgwire/internal/sql/syntax"
 	"github.com/tpgwire/tpgwire/internal/sqlerr"
+	"github.com/tpgwire/tpgwire/internal/value/charset"
 )
 
 // The framing of the binary format, whose rows are laid out like DataRow messages.
@@ -26,10 +27,28 @@ type Format struct {
 	null                     string
 	alwaysQuote              []bool // by column
 	special                  [256]bool
+
+	// The rest is for input.
+	input, matchHeader    bool
+	columns               []string
+	neverNull, alwaysNull []bool
+	encoding              *charset.Charset
 }
 
-// New interprets the options of a COPY of the named columns.
+// escapeLetters follow a backslash for the characters from backspace on.
+const escapeLetters = "btnvfr"
+
+// New interprets the options of a COPY TO of the named columns.
 func New(list []syntax.Option, columns []string) (*Format, error) {
+	return interpret(list, columns, false)
+}
+
+// NewInput is New for COPY FROM.
+func NewInput(list []syntax.Option, columns []string) (*Format, error) {
+	return interpret(list, columns, true)
+}
+
+func interpret(list []syntax.Option, columns []string, input bool) (*Format, error) {
 	options := map[string]syntax.Option{}
 	for _, o := range list {
 		if _, repeated := options[o.Name]; repeated {
@@ -37,7 +56,10 @@ func New(list []syntax.Option, columns []string) (*Format, error) {
 		}
 		options[o.Name] = o
 	}
-	f := &Format{delimiter: '\t', null: `\N`, quote: '"', alwaysQuote: make([]bool, len(columns))}
+	f := &Format{delimiter: '\t', null: `\N`, quote: '"', input: input, columns: columns}
+	for _, flags := range []*[]bool{&f.alwaysQuote, &f.neverNull, &f.alwaysNull} {
+		*flags = make([]bool, len(columns))
+	}
 	if o, given := options["format"]; given {
 		switch o.Value {
 		case "text":
@@ -74,7 +96,7 @@ func (f *Format) set(o syntax.Option, columns []string) (err error) {
 		if f.Binary {
 			return sqlerr.New(sqlerr.SyntaxError, "cannot specify %s in BINARY mode", strings.ToUpper(o.Name))
 		}
-	case "quote", "escape", "force_quote":
+	case "quote", "escape", "force_quote", "force_null", "force_not_null":
 		if !f.csv {
 			return sqlerr.New(sqlerr.FeatureNotSupported, "COPY %s available only in CSV mode", strings.ReplaceAll(o.Name, "_", " "))
 		}
@@ -91,27 +113,48 @@ func (f *Format) set(o syntax.Option, columns []string) (err error) {
 		f.null = o.Value
 	case "header":
 		header, ok := settings.ParseBool(o.Value)
-		if o.HasValue && !ok {
+		if f.matchHeader = f.input && o.Value == "match"; f.matchHeader {
+			header = true
+		} else if o.HasValue && !ok {
 			return sqlerr.New(sqlerr.SyntaxError, "header requires a Boolean value")
 		}
 		f.Header = header || !o.HasValue
 	case "encoding":
 		_, err = settings.Defaults().With("client_encoding", o.Value)
+		f.encoding = charset.ByName(o.Value)
+	case "freeze": // every commit is visible to all who come after it
+		if !f.input {
+			return sqlerr.New(sqlerr.FeatureNotSupported, "COPY freeze only available using COPY FROM")
+		}
 	case "force_quote":
-		for i, name := range columns {
-			f.alwaysQuote[i] = o.Value == "*" || slices.Contains(o.List, name)
+		if f.input {
+			return sqlerr.New(sqlerr.FeatureNotSupported, "COPY force quote only available using COPY TO")
 		}
-		for _, name := range o.List {
-			if !slices.Contains(columns, name) {
-				return sqlerr.New(sqlerr.UndefinedColumn, `column "%s" does not exist`, name)
-			}
-		}
+		return mark(f.alwaysQuote, o, columns)
 	case "force_null", "force_not_null":
-		return sqlerr.New(sqlerr.FeatureNotSupported, "COPY %s only available using COPY FROM", strings.ReplaceAll(o.Name, "_", " "))
+		if !f.input {
+			return sqlerr.New(sqlerr.FeatureNotSupported, "COPY %s only available using COPY FROM", strings.ReplaceAll(o.Name, "_", " "))
+		} else if o.Name == "force_null" {
+			return mark(f.alwaysNull, o, columns)
+		}
+		return mark(f.neverNull, o, columns)
 	default:
 		return sqlerr.New(sqlerr.SyntaxError, `option "%s" not recognized`, o.Name).At(o.Pos())
 	}
 	return err
+}
+
+// mark sets the flags of the columns that an option lists.
+func mark(flags []bool, o syntax.Option, columns []string) error {
+	for i, name := range columns {
+		flags[i] = o.Value == "*" || slices.Contains(o.List, name)
+	}
+	for _, name := range o.List {
+		if !slices.Contains(columns, name) {
+			return sqlerr.New(sqlerr.UndefinedColumn, `column "%s" does not exist`, name)
+		}
+	}
+	return nil
 }
 
 func oneByte(o syntax.Option) (byte, error) {
@@ -189,7 +232,7 @@ func (f *Format) appendQuoted(dst, text []byte, always bool) []byte {
 		if f.special[c] {
 			dst = append(dst, '\\')
 			if '\b' <= c && c <= '\r' {
-				c = "btnvfr"[c-'\b']
+				c = escapeLetters[c-'\b']
 			}
 		}
 		dst = append(dst, c)

@@ -1,0 +1,90 @@
+CREATE TABLE p (a int, b text, u int UNIQUE, PRIMARY KEY (a, b))
+CREATE TABLE c (id int PRIMARY KEY, b varchar(3), a bigint, FOREIGN KEY (b, a) REFERENCES p (b, a) ON DELETE CASCADE ON UPDATE CASCADE)
+CREATE TABLE d (c int DEFAULT 1 REFERENCES c ON DELETE SET DEFAULT ON UPDATE SET NULL, u int REFERENCES p (u) ON DELETE RESTRICT)
+CREATE TABLE f (a int, b text, FOREIGN KEY (a, b) REFERENCES p MATCH FULL)
+INSERT INTO p VALUES (1, 'x;y', 1), (2, 'é /', 2), (3, '', 3)
+INSERT INTO c VALUES (1, 'x;y', 1), (2, 'é /', 2), (3, NULL, 9), (4, '', 3)
+INSERT INTO c VALUES (5, 'x;y', 2)
+INSERT INTO d VALUES (2, 1), (4, NULL), (3, 3)
+INSERT INTO f VALUES (NULL, NULL)
+INSERT INTO f VALUES (1, NULL)
+UPDATE p SET a = 10 WHERE a = 1
+UPDATE p SET b = 'long' WHERE a = 10
+UPDATE p SET u = 10 WHERE a = 10
+DELETE FROM p WHERE a = 2
+DELETE FROM p WHERE a = 3
+UPDATE c SET id = 40 WHERE id = 4
+TABLE c
+TABLE d
+DELETE FROM c WHERE id = 1
+TRUNCATE p
+TRUNCATE p CASCADE
+TABLE d
+CREATE TABLE bad (x int REFERENCES d)
+CREATE TABLE bad (x int REFERENCES p)
+CREATE TABLE bad (x int REFERENCES p (a))
+CREATE TABLE bad (x text REFERENCES c)
+CREATE TABLE bad (x int REFERENCES c (nothing))
+CREATE TABLE bad (x int REFERENCES nothing)
+
+-- A row may refer to itself, or to a later one of its statement.
+CREATE TABLE tree (id int PRIMARY KEY, up int REFERENCES tree ON DELETE CASCADE ON UPDATE CASCADE)
+INSERT INTO tree VALUES (3, 2), (2, 1), (1, 1), (9, NULL)
+INSERT INTO tree SELECT i, i - 1 FROM generate_series(10, 200) i
+UPDATE tree SET id = -id WHERE id < 5
+SELECT * FROM tree WHERE id < 12
+DELETE FROM tree WHERE id = 9
+TABLE tree
+
+-- Deferral
+CREATE TABLE hen (id int PRIMARY KEY, egg int)
+CREATE TABLE egg (id int PRIMARY KEY, hen int REFERENCES hen DEFERRABLE INITIALLY DEFERRED)
+ALTER TABLE hen ADD FOREIGN KEY (egg) REFERENCES egg DEFERRABLE
+INSERT INTO egg VALUES (1, 1)
+BEGIN
+INSERT INTO egg VALUES (1, 1)
+INSERT INTO hen VALUES (1, 1)
+COMMIT
+BEGIN
+INSERT INTO egg VALUES (2, 2)
+COMMIT
+BEGIN
+DELETE FROM hen
+INSERT INTO hen VALUES (1, NULL)
+SET CONSTRAINTS hen_egg_fkey DEFERRED
+INSERT INTO hen VALUES (3, 3)
+SAVEPOINT s
+INSERT INTO egg VALUES (3, 3)
+SET CONSTRAINTS ALL IMMEDIATE
+ROLLBACK TO s
+COMMIT
+BEGIN
+INSERT INTO egg VALUES (4, 4)
+SET CONSTRAINTS ALL IMMEDIATE
+ROLLBACK
+BEGIN
+SET CONSTRAINTS hen_pkey DEFERRED
+ROLLBACK
+BEGIN
+SET CONSTRAINTS nothing DEFERRED
+ROLLBACK
+TABLE hen
+
+-- Equal values are one key, however they are spelt.
+CREATE TABLE spelt (n numeric PRIMARY KEY, f float8 UNIQUE, i interval UNIQUE, j jsonb UNIQUE, c char(3) UNIQUE, m numeric(4, 1) UNIQUE NULLS NOT DISTINCT)
+INSERT INTO spelt VALUES (1.0, 0, '1 day', '{"a": 1.0}', 'a', NULL)
+INSERT INTO spelt (n, m) VALUES (1.00, 1)
+INSERT INTO spelt (n, m, f) VALUES (2, 1, '-0')
+INSERT INTO spelt (n, m, i) VALUES (2, 1, '24 hours')
+INSERT INTO spelt (n, m, j) VALUES (2, 1, '{"a": 1}')
+INSERT INTO spelt (n, m, c) VALUES (2, 1, 'a  ')
+INSERT INTO spelt (n) VALUES (2)
+INSERT INTO spelt (n, m) VALUES (2, 1), (3, 1.04)
+INSERT INTO spelt (n, m) VALUES (2, 1.25)
+CREATE TABLE speller (n numeric REFERENCES spelt, m numeric(6, 3) REFERENCES spelt (m))
+INSERT INTO speller VALUES (1, 1.3)
+INSERT INTO speller VALUES (1, 1.301)
+UPDATE spelt SET n = 1.000 WHERE n = 1
+DELETE FROM spelt WHERE n = 1
+SELECT n FROM spelt WHERE m = 1.30
+SELECT n FROM spelt WHERE m = 1.31
