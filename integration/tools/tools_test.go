@@ -115,11 +115,28 @@ func TestScriptsOnPostgreSQL(t *testing.T) {
 	})
 }
 
+// tool is a script, with a pattern for the files of the library that it needs.
+type tool struct{ script, installed string }
+
+const (
+	debian       = "/usr/lib/python3/dist-packages/"
+	activeRecord = "/usr/share/rubygems-integration/all/gems/activerecord-*"
+)
+
+func runScript(t *testing.T, tool tool, start func(*testing.T) *product.Server) {
+	if found, _ := filepath.Glob(tool.installed); found == nil {
+		testenv.Missing(t, tool.installed+" is not installed; run .ci/install-clients")
+	}
+	program := map[string]string{".rb": "ruby", ".py": python, ".js": "node"}[filepath.Ext(tool.script)]
+	if output := run(t, start(t), "", program, filepath.Join("testdata", tool.script)); !strings.HasSuffix(output, "ok\n") {
+		t.Error(output)
+	}
+}
+
 func runScripts(t *testing.T, start func(*testing.T) *product.Server) {
-	const debian = "/usr/lib/python3/dist-packages/"
 	node := func(name string) string { return filepath.Join(nodeModules(t), name) }
-	for _, tool := range []struct{ script, installed string }{
-		{"activerecord.rb", "/usr/share/rubygems-integration/all/gems/activerecord-*"},
+	for _, tool := range []tool{
+		{"activerecord.rb", activeRecord},
 		{"use_django.py", debian + "django"},
 		{"use_pgcli.py", debian + "pgcli"},
 		{"dbgate.js", node("dbgate-plugin-postgres")},
@@ -131,13 +148,7 @@ func runScripts(t *testing.T, start func(*testing.T) *product.Server) {
 	} {
 		t.Run(tool.script, func(t *testing.T) {
 			t.Parallel()
-			if found, _ := filepath.Glob(tool.installed); found == nil {
-				testenv.Missing(t, tool.installed+" is not installed; run .ci/install-clients")
-			}
-			program := map[string]string{".rb": "ruby", ".py": python, ".js": "node"}[filepath.Ext(tool.script)]
-			if output := run(t, start(t), "", program, filepath.Join("testdata", tool.script)); !strings.HasSuffix(output, "ok\n") {
-				t.Error(output)
-			}
+			runScript(t, tool, start)
 		})
 	}
 }
