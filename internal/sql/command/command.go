@@ -55,6 +55,9 @@ func (r *Runner) Run(out *stream.Output, st *planning.Statement, c *planning.Cal
 	case nil:
 	case *syntax.Select:
 		out.Command, out.Counted = "SELECT", true
+		if st.Changes() {
+			return out.Change(st, c)
+		}
 		return out.Query(st, c)
 	case *syntax.Change:
 		out.Command, out.Counted = tree.Command, true

@@ -12,12 +12,12 @@ import (
 
 // draft makes the plan for one call, and finds the types that its parameters take.
 type draft struct {
-	planner    Planner
-	ctx        context.Context
-	query      *syntax.Select
-	costs      bool
-	call       *Call
-	textParams []int
+	planner       Planner
+	ctx           context.Context
+	query         *syntax.Select
+	costs, writes bool
+	call          *Call
+	textParams    []int
 }
 
 // errNoValueYet is the outcome of planning, before there are values, a query
@@ -41,7 +41,7 @@ func (d *draft) plan(types []*value.Type) (*Plan, error) {
 	}
 	resolver := pl.Cache.graph.Resolver(d.ctx, pl.Snapshot, options)
 	queryOptions := pl.queryOptions(resolver, types)
-	queryOptions.TextParams, queryOptions.Costs = c.FromGo, d.costs
+	queryOptions.TextParams, queryOptions.Costs, queryOptions.Writes = c.FromGo, d.costs, d.writes
 	q, err := query.Prepare(d.ctx, d.query, queryOptions)
 	switch {
 	case missing:

@@ -44,7 +44,7 @@ func (pl Planner) Plan(ctx context.Context, st *Statement, c *Call) (*Plan, erro
 			return p, nil
 		}
 	}
-	d := draft{planner: pl, ctx: ctx, query: st.Query, costs: showsCosts(st.Tree), call: c}
+	d := draft{planner: pl, ctx: ctx, query: st.Query, costs: showsCosts(st.Tree), writes: st.GivesQuery(), call: c}
 	p, err := d.plan(c.Types)
 	if c.FromGo && isTypeError(err) {
 		if adapted := d.adapt(); adapted != nil {

@@ -50,7 +50,7 @@ func NewStatement(source, text string, tree syntax.Statement, params int) *State
 	case *syntax.Copy:
 		st.MayWrite = tree.From
 	}
-	st.MayWrite = st.MayWrite || st.Query != nil && (st.Query.RowLock.Strength != "" && !st.Query.RowLock.NoWait || callsUpdate(text))
+	st.MayWrite = st.MayWrite || st.Query != nil && (st.Changes() || st.Query.RowLock.Strength != "" && !st.Query.RowLock.NoWait || callsUpdate(text))
 	return st
 }
 
@@ -63,10 +63,10 @@ func (st *Statement) GivesQuery() bool {
 	return false
 }
 
-// Changes reports whether the statement's Query is INSERT, UPDATE or DELETE.
+// Changes reports whether the statement's Query is INSERT, UPDATE or DELETE, or has one in its WITH clause.
 func (st *Statement) Changes() bool {
 	_, changes := st.Query.Body.(*syntax.Change)
-	return changes
+	return changes || syntax.WritingWith(st.Query) != nil
 }
 
 func callsUpdate(text string) bool {

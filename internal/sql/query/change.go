@@ -11,6 +11,7 @@ import (
 
 // Change tells what the rows of a plan for INSERT, UPDATE or DELETE mean; see [binder.Change].
 type Change struct {
+	Tree   *syntax.Change
 	Target source.Target
 	// Conflicts is nil without ON CONFLICT DO UPDATE.
 	Conflicts *Plan
@@ -29,7 +30,7 @@ func prepareChange(ctx context.Context, tree *syntax.Change, opts Options) (*Pla
 	if err != nil {
 		return nil, err
 	}
-	if p.direct, p.change = nil, (&Change{Target: bound.Target, Returned: bound.Returned}); bound.Conflicts != nil {
+	if p.direct, p.change = nil, (&Change{Tree: tree, Target: bound.Target, Returned: bound.Returned}); bound.Conflicts != nil {
 		p.change.Conflicts, err = finish(ctx, bound.Conflicts, opts)
 	}
 	return p, err

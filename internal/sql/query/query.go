@@ -37,6 +37,13 @@ type Options struct {
 	NoOptimize bool
 	// Costs makes Explain show estimates.
 	Costs bool
+	// Writes lets the query's WITH clause change tables. Whoever runs the plan must run its Steps first.
+	Writes bool
+
+	// These are set for the parts of such a query; see binder.Options.
+	steps      map[*syntax.CommonTable]source.Table
+	outer      *syntax.With
+	openParams bool
 }
 
 // Plan is a query that is ready to run. It is immutable and safe for concurrent use.
@@ -46,6 +53,7 @@ type Plan struct {
 	// direct is set if the result is just the rows of that scan.
 	direct        *plan.Scan
 	directColumns []int
+	steps         []*Plan
 	change        *Change
 	// The pools hold idle *Rows and *physical.InputMachine.
 	rows, inputs sync.Pool
@@ -53,6 +61,9 @@ type Plan struct {
 
 // Prepare plans a query.
 func Prepare(ctx context.Context, q *syntax.Select, opts Options) (*Plan, error) {
+	if with := syntax.WritingWith(q); with != nil && opts.Writes {
+		return prepareSteps(ctx, q, with, opts)
+	}
 	if change, ok := q.Body.(*syntax.Change); ok {
 		return prepareChange(ctx, change, opts)
 	}
@@ -74,7 +85,9 @@ func PrepareRow(ctx context.Context, exprs []syntax.Expr, types []*value.Type, o
 }
 
 func (o Options) binding() binder.Options {
-	return binder.Options{Catalog: o.Catalog, Env: o.Env, ParamTypes: o.ParamTypes, TextParams: o.TextParams}
+	return binder.Options{
+		Catalog: o.Catalog, Env: o.Env, ParamTypes: o.ParamTypes, TextParams: o.TextParams, OpenParams: o.openParams, Steps: o.steps, Outer: o.outer,
+	}
 }
 
 func finish(ctx context.Context, q *plan.Query, opts Options) (*Plan, error) {

@@ -62,9 +62,15 @@ type changing struct {
 	table  *schema.Table
 	writer *table.Writer
 	count  int64
+	// changed has the rows that the statement has come to, each of which it changes once.
+	changed  map[rdf.Term]bool
+	returned []table.Row
 }
 
-// Change runs INSERT, UPDATE or DELETE to its end, and makes what it returns the output.
+// StepRows implements source.Stepper.
+func (st *stream) StepRows(step int) [][]value.Value { return st.stepRows[step] }
+
+// Change runs a statement that writes tables to its end, and makes what it returns the output.
 func (o *Output) Change(st *planning.Statement, c *planning.Call) error {
 	if _, _, err := o.Write(); err != nil {
 		return err
@@ -76,20 +82,48 @@ func (o *Output) Change(st *planning.Statement, c *planning.Call) error {
 	if err != nil {
 		return err
 	}
-	ch := &changing{stream: o.stream, tree: st.Tree.(*syntax.Change), change: p.Query.Change()}
-	ch.table = ch.change.Target.(*graph.Declared).Definition
+	work, changed := o.stream, map[rdf.Term]bool{}
+	defer func() { work.stepRows = nil }()
+	var last *changing
 	err = o.set.tx.WriteRows(o.Context(), func(w *table.Writer) error {
-		if ch.writer = w; ch.tree.Conflict != nil {
-			return ch.upsert(p.Query)
+		for _, step := range append(slices.Clip(p.Query.Steps()), p.Query) {
+			last = &changing{stream: work, change: step.Change(), writer: w, changed: changed}
+			if err := last.run(step); err != nil {
+				return err
+			}
+			work.stepRows = append(work.stepRows, last.returned)
 		}
-		return ch.batches(p.Query, ch.stream, ch.tree.Command != "INSERT", ch.apply)
+		return nil
 	})
-	if o.Wrote, o.Changed = true, ch.count; p.Shape != nil {
-		o.Give(p.Shape, ch.stored)
-	} else {
-		o.Count = ch.count
+	if err != nil {
+		return err
 	}
-	return err
+	if o.Wrote, o.Changed = true, last.count; p.Shape != nil {
+		o.Give(p.Shape, last.returned)
+	} else {
+		o.Count = last.count
+	}
+	return nil
+}
+
+func (ch *changing) run(p *query.Plan) error {
+	if ch.change == nil {
+		return ch.batches(p, ch.stream, false, func(rows []table.Row) (err error) {
+			for ch.count += int64(len(rows)); len(rows) > 0 && err == nil; rows = rows[1:] {
+				err = ch.keep(rows[0])
+			}
+			return err
+		})
+	}
+	if ch.tree, ch.table = ch.change.Tree, ch.change.Target.(*graph.Declared).Definition; ch.tree.Conflict != nil {
+		return ch.upsert(p)
+	}
+	return ch.batches(p, ch.stream, ch.tree.Command != "INSERT", ch.apply)
+}
+
+func (ch *changing) keep(row table.Row) error {
+	ch.returned = append(ch.returned, row)
+	return ch.execution.budget.Take(rowSize(row))
 }
 
 // checkOnlyReads keeps a query from changing the rows that a table.Writer is checking against.
@@ -102,24 +136,23 @@ func checkOnlyReads(p *planning.Plan) error {
 
 // apply writes some rows of a plan. Of those that a join has made of one row, the first counts.
 func (ch *changing) apply(rows []table.Row) error {
-	changes, seen := make([]table.Change, 0, len(rows)), map[rdf.Term]bool{}
+	changes := make([]table.Change, 0, len(rows))
 	for _, row := range rows {
 		var change table.Change
 		if !row[0].IsNull() {
-			if change.Subject = graph.ResourceOf(row[0].Text()); seen[change.Subject] {
+			if change.Subject = graph.ResourceOf(row[0].Text()); ch.changed[change.Subject] {
 				continue
 			}
-			seen[change.Subject] = true
+			ch.changed[change.Subject] = true
 		}
 		returned := len(row) - ch.change.Returned
 		if ch.tree.Command != "DELETE" {
 			change.New = row[1:returned]
 		}
 		if changes = append(changes, change); ch.tree.Returning != nil {
-			if err := ch.execution.budget.Take(rowSize(row)); err != nil {
+			if err := ch.keep(slices.Clone(row[returned:])); err != nil {
 				return err
 			}
-			ch.stored = append(ch.stored, row[returned:])
 		}
 	}
 	ch.count += int64(len(changes))
@@ -146,7 +179,7 @@ func (ch *changing) upsert(p *query.Plan) error {
 		}
 		updated := map[rdf.Term]bool{}
 		for i, c := range conflicts {
-			if updates && (c.Proposed || updated[c.Subject]) {
+			if updates && (c.Proposed || updated[c.Subject] || ch.changed[c.Subject]) {
 				return errUpdatedTwice
 			}
 			if c.Proposed || c.Existing != nil {

@@ -47,6 +47,9 @@ type stream struct {
 	stored   [][]value.Value
 	position int
 
+	// stepRows has what each table of a WITH that writes has returned so far.
+	stepRows [][][]value.Value
+
 	row []value.Value // the current one, unless direct is set
 }
 

@@ -66,3 +66,19 @@ func (*DefaultExpr) expr()         {}
 func (*Truncate) statement()       {}
 func (*SetConstraints) statement() {}
 func (*Vacuum) statement()         {}
+
+// WritingWith returns the WITH clause of a query, or of the Change that is its body, if one of its tables is a Change.
+func WritingWith(q *Select) *With {
+	with := q.With
+	if change, ok := q.Body.(*Change); ok {
+		with = change.With
+	}
+	if with != nil {
+		for _, t := range with.Tables {
+			if _, writes := t.Query.Body.(*Change); writes {
+				return with
+			}
+		}
+	}
+	return nil
+}

@@ -19,7 +19,9 @@ func (p *parser) seesChange() bool {
 		case t.is("("):
 			depth++
 		case t.is(")"):
-			if depth--; depth == 0 && p.tokens[i+1].isAny(changeWords...) {
+			if depth--; depth < 0 {
+				return false
+			} else if depth == 0 && p.tokens[i+1].isAny(changeWords...) {
 				return true
 			}
 		case depth == 0 && t.isAny("select", ";"):
@@ -46,6 +48,11 @@ func (p *parser) change() *Change {
 		c.Returning = list(p, p.target)
 	}
 	return c
+}
+
+func (p *parser) nestedChange() *Change {
+	defer p.leave(p.enter())
+	return p.change()
 }
 
 func (p *parser) changedTable() *TableRef {

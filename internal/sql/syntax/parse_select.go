@@ -250,7 +250,12 @@ func (p *parser) commonTable() *CommonTable {
 		p.expect("materialized")
 		table.Materialized = MaterializeNever
 	}
-	table.Query = p.parenthesizedQuery()
+	if p.expect("("); p.seesChange() {
+		table.Query = &Select{At: p.at(), Body: p.nestedChange()}
+	} else {
+		table.Query = p.query()
+	}
+	p.expect(")")
 	if at := p.at(); p.accept("search") {
 		search := &Search{At: at, BreadthFirst: p.expectAny("depth", "breadth") == "breadth"}
 		p.expect("first", "by")

@@ -129,7 +129,7 @@ func TestErrors(t *testing.T) {
 		`SELECT * FROM §(SELECT 1)`:           `42601 subquery in FROM must have an alias`,
 		`SELECT f() OVER (ROWS §1 FOLLOWING)`: `42P20 frame starting from following row cannot end with current row`,
 		`SELECT 1 §INTO t`:                    `0A000 SELECT INTO is not supported`,
-		`WITH d AS (§DELETE FROM t) TABLE d`:  `0A000 DELETE inside another statement is not supported`,
+		`SELECT 1 UNION §DELETE FROM t`:       `0A000 DELETE inside another statement is not supported`,
 		`CREATE §TABEL t`:                     `42601 syntax error at or near "TABEL"`,
 		"SELECT '\xe9'":                       `22021 invalid byte sequence for encoding "UTF8": 0xe9`,
 	} {

@@ -79,6 +79,10 @@ func countNulls(row Row) (n int) {
 
 // conclude ends a statement.
 func (w *Writer) conclude() {
+	for ; len(w.lost) > 0; w.lost = w.lost[1:] {
+		check(w.ctx.Err())
+		w.lost = append(w.lost, w.act(w.lost[0])...)
+	}
 	for _, d := range w.link(w.doubts) {
 		if !w.deferral.defers(d.reference.ForeignKey) {
 			check(w.errForeign(d))

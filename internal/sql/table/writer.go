@@ -54,7 +54,8 @@ type Writer struct {
 	set  *schema.Set
 	// deferral is nil where no check can wait.
 	deferral *Deferral
-	// doubts are settled at the statement's end.
+	// lost keys and doubts are settled at the statement's end.
+	lost    []loss
 	doubts  []doubt
 	charged int64
 	// restating spares the rows, which are old, the constraints that are NOT VALID.
@@ -151,12 +152,9 @@ func (w *Writer) Apply(t *schema.Table, changes []Change) (err error) {
 	return nil
 }
 
-// apply goes on until no foreign key has an action left to take.
+// apply leaves the actions of foreign keys for the statement's end, since its later changes were computed without them.
 func (w *Writer) apply(t *schema.Table, changes []Change) {
-	for queue := w.applyOnly(t, changes); len(queue) > 0; queue = queue[1:] {
-		check(w.ctx.Err())
-		queue = append(queue, w.act(queue[0])...)
-	}
+	w.lost = append(w.lost, w.applyOnly(t, changes)...)
 }
 
 func (w *Writer) applyOnly(t *schema.Table, changes []Change) []loss {

@@ -37,6 +37,12 @@ type Options struct {
 	ParamTypes []*value.Type
 	// TextParams makes text of the parameters that cannot be inferred.
 	TextParams bool
+	// OpenParams leaves those to a later query of the statement.
+	OpenParams bool
+	// Steps stand for the common tables that have run before. One is nil if it returns nothing.
+	Steps map[*syntax.CommonTable]source.Table
+	// Outer is a WITH clause around a change's own.
+	Outer *syntax.With
 }
 
 // binder reports an error by a panic with a failure, which the entry points catch.
@@ -50,6 +56,7 @@ type binder struct {
 	views []source.Relation
 	// tables lists the common tables, each after those that it reads.
 	tables []*plan.CommonTable
+	steps  map[*syntax.CommonTable]source.Table
 	// work counts the parts of the query, of which so many are charged to the budget.
 	work, charged int
 	// deepest is the greatest depth reached, in the common table being bound if there is one.
@@ -105,7 +112,7 @@ func BindRow(ctx context.Context, exprs []syntax.Expr, types []*value.Type, opts
 
 func run(ctx context.Context, opts Options, bind func(*binder) result) (q *plan.Query, err error) {
 	defer sqlerr.Catch(&err)
-	b := &binder{ctx: ctx, catalog: opts.Catalog, env: opts.Env, query: &plan.Query{}, names: map[syntax.Expr]string{}, signatures: map[string]int{}}
+	b := &binder{ctx: ctx, catalog: opts.Catalog, env: opts.Env, steps: opts.Steps, query: &plan.Query{}, names: map[syntax.Expr]string{}, signatures: map[string]int{}}
 	defer func() { budget.From(ctx).Give(int64(b.charged) * partSize) }()
 	if b.env == nil {
 		b.env = &function.Env{Context: ctx}
@@ -124,7 +131,7 @@ func run(ctx context.Context, opts Options, bind func(*binder) result) (q *plan.
 		b.query.Columns[i] = source.Column{Name: c.name, Type: c.expr.Type, Typmod: c.expr.Typmod}
 	}
 	for i, typ := range b.query.Params {
-		if typ != value.Unknown {
+		if typ != value.Unknown || opts.OpenParams {
 			continue
 		}
 		if !opts.TextParams {

@@ -30,7 +30,7 @@ func BindChange(ctx context.Context, tree *syntax.Change, opts Options) (_ *Chan
 	c := &Change{}
 	bind := func(opts Options, rows func(*changing, *scope) result) (*plan.Query, error) {
 		return run(ctx, opts, func(b *binder) result {
-			s := newScope(b.with(tree.With, nil))
+			s := newScope(b.with(tree.With, b.with(opts.Outer, nil)))
 			ch := b.changing(tree)
 			r := rows(ch, s)
 			c.Target, c.Returned = ch.table, ch.returned

@@ -38,6 +38,8 @@ func (b *binder) bindQuery(q *syntax.Select, outer *scope, keepUnknown bool) res
 
 func (b *binder) bindBody(q *syntax.Select, s *scope, keepUnknown bool) result {
 	switch body := q.Body.(type) {
+	case *syntax.Change:
+		fail(sqlerr.Unsupported("%s in a WITH that is not at the top of SELECT, INSERT, UPDATE or DELETE", body.Command).At(body.Pos()))
 	case *syntax.Values:
 		f := b.addItem(b.values(body, s.in(inValues)), &item{name: "*VALUES*"}, syntax.Alias{}, s)
 		return b.selectFrom(selectAll, q, f.node, s.seeing(f.names), false)

@@ -70,14 +70,20 @@ func (b *binder) bindCommonTable(t *commonTable) {
 	deepest := b.deepest
 	b.deepest = b.depth
 	var r result
-	if union, ok := t.syntax.Query.Body.(*syntax.SetOp); ok && union.Kind == syntax.Union && t.recursive && syntax.RefersTo(t.syntax.Query, t.syntax.Name.Name) {
+	step, ran := b.steps[t.syntax]
+	if ran && step == nil {
+		r.node = plan.OneRow()
+	} else if ran {
+		r = b.scan(&plan.Scan{Name: t.syntax.Name.Name, Table: step})
+		t.rename(r.columns)
+	} else if union, ok := t.syntax.Query.Body.(*syntax.SetOp); ok && union.Kind == syntax.Union && t.recursive && syntax.RefersTo(t.syntax.Query, t.syntax.Name.Name) {
 		r = b.recursiveUnion(t, union)
 	} else {
 		t.stage = inOtherForm
 		r = b.bindQuery(t.syntax.Query, t.scope, false)
 		t.rename(r.columns)
 	}
-	if t.work == nil && (t.syntax.Search != nil || t.syntax.Cycle != nil) {
+	if t.work == nil && !ran && (t.syntax.Search != nil || t.syntax.Cycle != nil) {
 		failAt(t.syntax.Name.Pos(), sqlerr.SyntaxError, "WITH query is not recursive")
 	}
 	t.scope.binding = t.scope.binding[:len(t.scope.binding)-1]
@@ -116,6 +122,9 @@ func (b *binder) commonTableRef(ref *syntax.TableRef, s *scope) (result, bool) {
 		if t.stage != bound {
 			from.recursive = true
 			return b.recursiveRef(t, ref, barrier), true
+		}
+		if step, ran := b.steps[t.syntax]; ran && step == nil {
+			failAt(ref.Pos(), sqlerr.FeatureNotSupported, `WITH query "%s" does not have a RETURNING clause`, ref.Name.Name)
 		}
 		t.table.References++
 		b.reach(b.depth + t.height)

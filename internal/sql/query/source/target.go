@@ -40,3 +40,14 @@ type Supplier interface {
 func Supplied(columns []Column) Table {
 	return Computed(columns, func(s Session) ([][]value.Value, error) { return s.(Supplier).Rows(), nil })
 }
+
+// Stepper is a Session that has kept the rows of the steps that ran before a query.
+type Stepper interface {
+	Session
+	StepRows(step int) [][]value.Value
+}
+
+// Stepped returns a table with the rows of an earlier step.
+func Stepped(step int, columns []Column) Table {
+	return Computed(columns, func(s Session) ([][]value.Value, error) { return s.(Stepper).StepRows(step), nil })
+}

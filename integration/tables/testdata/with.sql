@@ -1,0 +1,23 @@
+CREATE TABLE p (id serial PRIMARY KEY, name text)
+CREATE TABLE c (p int REFERENCES p ON DELETE CASCADE, n int)
+CREATE TABLE old (id int, name text)
+WITH made AS (INSERT INTO p (name) VALUES ($1), ('b') RETURNING id) INSERT INTO c SELECT id, $2 FROM made RETURNING *
+\with a 5
+WITH ids AS (SELECT nextval('p_id_seq') AS id), child AS (INSERT INTO c SELECT id FROM ids) INSERT INTO p SELECT id, 'c' FROM ids RETURNING id
+WITH changed (k) AS (UPDATE p SET name = 'z' WHERE id = 1 RETURNING id, name) SELECT * FROM changed JOIN p ON id = k
+WITH quiet AS (UPDATE c SET n = 0) SELECT sum(n) FROM c
+WITH quiet AS (UPDATE c SET n = 0) TABLE quiet
+WITH gone AS (DELETE FROM p WHERE id = 2 RETURNING *), kept AS (INSERT INTO old TABLE gone RETURNING id) UPDATE c SET n = 7 FROM kept WHERE c.p = kept.id
+WITH a AS (UPDATE p SET name = 'first' WHERE id = 3 RETURNING id) UPDATE p SET name = 'second' WHERE id IN (TABLE a)
+WITH RECURSIVE r (i) AS (SELECT 10 UNION ALL SELECT i + 1 FROM r WHERE i < 12), made AS (INSERT INTO p TABLE r RETURNING id) SELECT count(*) FROM made
+WITH up AS (INSERT INTO p VALUES (10), (13) ON CONFLICT (id) DO UPDATE SET name = $1 RETURNING *) SELECT * FROM up WHERE id > $2
+\with again 0
+WITH bad AS (INSERT INTO c VALUES (99)) SELECT 1
+SELECT * FROM (WITH gone AS (DELETE FROM p RETURNING id) TABLE gone) s
+CREATE VIEW v AS WITH gone AS (DELETE FROM p RETURNING id) TABLE gone
+BEGIN READ ONLY
+WITH gone AS (DELETE FROM p) SELECT 1
+ROLLBACK
+TABLE p
+TABLE c
+TABLE old
