@@ -6,7 +6,7 @@ main(async () => {
   const lists = {};
   for (const [name, part] of Object.entries(meta)) {
     if (part.list) {
-      const { data, error } = await part.list();
+      const { data, error } = await part.list({});
       same(error, null, name);
       lists[name] = data;
     }

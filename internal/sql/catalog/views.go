@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"fmt"
 	"iter"
 	"slices"
 	"strings"
@@ -156,10 +157,20 @@ func (c *contents) rules(s *rowSet) {
 		if r.IsView() {
 			s.add(cells{
 				"oid": number(r.OID | derivedOID), "rulename": text("_RETURN"), "ev_class": number(r.OID), "ev_type": text("1"),
-				"ev_enabled": text("O"), "is_instead": flag(true), "ev_qual": text("<>"), "ev_action": text(r.Definition),
+				"ev_enabled": text("O"), "is_instead": flag(true), "ev_qual": text("<>"), "ev_action": text(ruleAction(r)),
 			})
 		}
 	}
+}
+
+// ruleAction is as much of PostgreSQL's node tree as tools parse to trace a view's columns.
+// It says of each that it comes from no table.
+func ruleAction(view *Relation) string {
+	entries := make([]string, len(view.Columns))
+	for i := range entries {
+		entries[i] = fmt.Sprintf("{TARGETENTRY :resno %d :resorigtbl 0 :resorigcol 0}", i+1)
+	}
+	return "({QUERY :commandType 1 :targetList (" + strings.Join(entries, " ") + ")})"
 }
 
 func (c *contents) views(s *rowSet) {
