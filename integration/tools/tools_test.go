@@ -104,11 +104,11 @@ func TestScriptsOnPostgreSQL(t *testing.T) {
 		"CREATE SCHEMA stored; CREATE FUNCTION public.sparql(query text) RETURNS SETOF record LANGUAGE sql AS 'SELECT 1';\n"
 	for _, view := range []string{"moons", "planets", "probes"} {
 		columns := run(t, from, "", "psql", "-XAtc", "SELECT string_agg(quote_ident(attname) || ' ' || format_type(atttypid, atttypmod), ', ' ORDER BY attnum) FROM pg_attribute WHERE attrelid = '"+view+"'::regclass")
-		script += fmt.Sprintf("CREATE TABLE stored.%[1]s (%[2]s); CREATE VIEW public.%[1]s AS TABLE stored.%[1]s;\nCOPY stored.%[1]s FROM STDIN;\n%[3]s\\.\n",
+		script += fmt.Sprintf("CREATE TABLE stored.%[1]s (%[2]s); CREATE VIEW public.%[1]s AS TABLE stored.%[1]s; GRANT SELECT ON public.%[1]s TO PUBLIC;\nCOPY stored.%[1]s FROM STDIN;\n%[3]s\\.\n",
 			view, columns, psql(t, from, "COPY (TABLE "+view+") TO STDOUT"))
 	}
 	runScripts(t, func(t *testing.T) *product.Server {
-		s := &product.Server{Port: pgserver.StartTest(t).Port}
+		s := &product.Server{Port: pgserver.StartTest(t, "max_connections=200").Port}
 		run(t, s, "CREATE ROLE analyst SUPERUSER LOGIN; CREATE DATABASE graph OWNER analyst;", "psql", "--no-psqlrc", "postgres", "postgres")
 		psql(t, s, script)
 		return s
